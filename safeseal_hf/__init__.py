@@ -1,0 +1,49 @@
+"""SafeSeal: a keyed watermark for finished text, with an exact test to find it.
+
+Importing this package registers the tasks "safeseal-generation" and "safeseal-detection" with transformers.
+It loads no model, and leaves torch unimported until a name that needs it is used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from wrapt import register_post_import_hook
+
+from .errors import SafeSealError
+from .keys import SafeSealKey
+
+if TYPE_CHECKING:
+    from .detection.configuration import SafeSealConfig
+    from .detection.modeling import SafeSealDetector
+    from .marking.watermarker import SafeSealWatermarker
+    from .pipelines.generation import SafeSealPipeline
+
+__version__ = "0.1.0"
+__all__ = [
+    "SafeSealConfig",
+    "SafeSealDetector",
+    "SafeSealError",
+    "SafeSealKey",
+    "SafeSealPipeline",
+    "SafeSealWatermarker",
+]
+
+_HOMES = {
+    "SafeSealConfig": ".detection.configuration",
+    "SafeSealDetector": ".detection.modeling",
+    "SafeSealPipeline": ".pipelines.generation",
+    "SafeSealWatermarker": ".marking.watermarker",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+register_post_import_hook(lambda _: import_module(".pipelines.registration", __name__), "transformers.pipelines")

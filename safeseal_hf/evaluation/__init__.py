@@ -1,0 +1,1 @@
+"""Measuring quality and detection on a folder of texts."""

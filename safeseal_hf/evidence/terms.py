@@ -1,0 +1,63 @@
+"""Terms: each lemma with its rivals, chosen without the key, so that no PRF output enters two terms."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from .links import Link
+
+Rank = Callable[[str], int]
+"""A lemma's number u under one key."""
+
+EPSILON = 0.05
+"""The chance that a word stands in marked text although it lost: protected, edited since, or misread."""
+STEP = 0.04
+"""Penalties are whole numbers of steps of this many nats, so the tail is computed with no rounding error."""
+MOST_RIVALS = 5
+_LEAST_HAZARD = 0.08
+
+
+@dataclass(frozen=True)
+class Term:
+    lemma: str
+    rivals: tuple[str, ...]
+    penalties: tuple[int, ...]
+    """What the lemma's loss costs, for each set of rivals that may beat it. Bit i stands for rival i."""
+
+    def penalty(self, rank: Rank) -> int:
+        own = rank(self.lemma)
+        return self.penalties[sum(1 << bit for bit, rival in enumerate(self.rivals) if rank(rival) > own)]
+
+    def chances(self) -> list[float]:
+        """Of each set over the draw of the key: j given rivals among n win with chance j!(n - j)!/(n + 1)!."""
+        count = len(self.rivals)
+        return [1 / ((count + 1) * math.comb(count, beaten.bit_count())) for beaten in range(1 << count)]
+
+
+def assign_rivals(links: Iterable[Link], emphasis: Callable[[str], float]) -> dict[str, dict[str, float]]:
+    """Each lemma's rivals and their hazards. The weightiest pairs go first, and every lemma is used once."""
+    hazards: dict[tuple[str, str], float] = defaultdict(float)
+    for link in links:
+        hazards[link.lemma, link.rival] += link.hazard
+    stars: dict[str, dict[str, float]] = {}
+    taken: set[str] = set()
+    for lemma, rival in sorted(hazards, key=lambda pair: (-min(hazards[pair], 3.0) * emphasis(pair[0]), pair)):
+        free = lemma not in taken and rival not in taken and rival not in stars
+        if free and hazards[lemma, rival] >= _LEAST_HAZARD and len(stars.get(lemma, ())) < MOST_RIVALS:
+            stars.setdefault(lemma, {})[rival] = hazards[lemma, rival]
+            taken.add(rival)
+    return stars
+
+
+def make_term(lemma: str, hazards: Mapping[str, float], emphasis: float = 1.0) -> Term:
+    totals = [0.0]
+    for hazard in hazards.values():
+        totals += [total + hazard for total in totals]
+    losses = (-math.log(EPSILON + (1 - EPSILON) * math.exp(-total)) for total in totals)
+    return Term(lemma, tuple(hazards), tuple(round(emphasis * loss / STEP) for loss in losses))
+
+
+def terms_of(links: Iterable[Link], emphasis: Callable[[str], float]) -> list[Term]:
+    terms = (make_term(lemma, hazards, emphasis(lemma)) for lemma, hazards in assign_rivals(links, emphasis).items())
+    return [term for term in terms if any(term.penalties)]

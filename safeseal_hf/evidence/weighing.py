@@ -1,0 +1,40 @@
+"""From links and a key to a p-value."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+
+from ..keys import SafeSealKey, prf
+from ..lookup.lexicon import load_lexicon
+from .links import Link
+from .tail import tail_probability
+from .terms import STEP, Rank, Term, terms_of
+
+_DISCOUNT = 3.0
+
+
+def rank_under(key: SafeSealKey, scheme: str) -> Rank:
+    return cache(partial(prf, key, scheme))
+
+
+def emphasis_at(word_count: int) -> Callable[[str], float]:
+    """A word that most texts of this length hold counts for less.
+
+    Such words give one fixed key the same luck on every text, and so a false-positive rate of its own.
+    """
+    rates = load_lexicon().rates
+    return lambda lemma: 1 / (1 + _DISCOUNT * rates.get(lemma, 0.0) * word_count / 10_000)
+
+
+def text_terms(links: Iterable[Link], word_count: int) -> list[Term]:
+    return terms_of(links, emphasis_at(word_count))
+
+
+def p_value(terms: Sequence[Term], rank: Rank) -> float:
+    return tail_probability(terms, sum(term.penalty(rank) for term in terms))
+
+
+def score(term: Term, rank: Rank) -> float:
+    """The term's log-likelihood ratio: above zero it speaks for the mark."""
+    expected = sum(chance * math.exp(-STEP * penalty) for chance, penalty in zip(term.chances(), term.penalties, strict=True))
+    return -STEP * term.penalty(rank) - math.log(expected)

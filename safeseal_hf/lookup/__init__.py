@@ -1,0 +1,1 @@
+"""The key-free language work: from a text to its lookup table."""

@@ -1,0 +1,116 @@
+"""The key-free rules that keep edits right together: no echo, no overuse, and one name for one thing."""
+
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .language import FUNCTION_WORDS
+from .reader import Word
+from .slots import Slot
+from .table import Site
+
+TERM_REACH = 200
+MOST_USES = 4
+_USE_REACH = 1_500
+_ECHO_REACH = 18
+_FUNCTION_WORD_REACH = 4
+_STEM = 6
+
+
+def term_of(slot: Slot) -> str | None:
+    if slot.pos == ("n",):
+        return slot.lemma
+    return f"{slot.lemma} {slot.partner}" if "a" in slot.pos and "attr" in slot.tags else None
+
+
+class Usage:
+    """Where each word stands in a text, counted in words."""
+
+    def __init__(self) -> None:
+        self._stems: dict[str, list[int]] = defaultdict(list)
+        self._uses: dict[str, list[int]] = defaultdict(list)
+        self._nouns: dict[str, list[int]] = defaultdict(list)
+
+    def add(self, lemma: str, position: int, is_noun: bool, counts: bool = True) -> None:
+        """`counts` is false for a function word in a role that no edit could have given it."""
+        for stem in _stems(lemma):
+            insort(self._stems[stem], position)
+        if counts:
+            insort(self._uses[lemma], position)
+        if is_noun:
+            insort(self._nouns[lemma], position)
+
+    def crowds(self, lemma: str, site: Site) -> bool:
+        """Whether `lemma` at this site would echo a word nearby, merge two nouns, or be one use too many."""
+        own = range(site.position, site.position + site.lemma.count(" ") + 1)
+        reach = _FUNCTION_WORD_REACH if lemma in FUNCTION_WORDS else _ECHO_REACH
+        if any(at not in own for stem in _stems(lemma) for at in _near(self._stems[stem], site.position, reach)):
+            return True
+        if site.place.slot.pos == ("n",) and self.nouns_near(lemma, site.position):
+            return True
+        return self.uses_before(lemma, site.position) >= MOST_USES
+
+    def uses_before(self, lemma: str, position: int) -> int:
+        uses = self._uses[lemma]
+        return bisect_left(uses, position) - bisect_left(uses, position - _USE_REACH)
+
+    def nouns_near(self, lemma: str, position: int) -> int:
+        return len(_near(self._nouns[lemma], position, TERM_REACH))
+
+
+def usage_of(words: Sequence[Word], sites: Sequence[Site]) -> Usage:
+    usage = Usage()
+    at_site = {site.position: site for site in sites}
+    for position, word in enumerate(words):
+        if site := at_site.get(position):
+            usage.add(site.lemma, position, site.place.slot.pos == ("n",))
+        else:
+            usage.add(word.lemma, position, word.is_noun, counts=word.lemma not in FUNCTION_WORDS)
+    return usage
+
+
+def make_coherent(words: Sequence[Word], sites: Sequence[Site]) -> list[Site]:
+    """Drops the candidates that crowd, and gives each site of a term the least fit that any of them has."""
+    usage = usage_of(words, sites)
+    sites = [
+        replace(site, candidates=tuple(c for c in site.candidates if not usage.crowds(c.lemma, site))) for site in sites
+    ]
+    return [_with_shared_fits(site, fellows, usage) for site, fellows in zip(sites, fellows_of(sites), strict=True)]
+
+
+def fellows_of(sites: Sequence[Site]) -> list[list[Site]]:
+    """For each site, the sites nearby that name the same term, itself among them."""
+    by_term: dict[str | None, list[Site]] = defaultdict(list)
+    for site in sites:
+        by_term[site.term].append(site)
+    positions = {term: [site.position for site in group] for term, group in by_term.items()}
+    return [
+        by_term[site.term][_window(positions[site.term], site.position, TERM_REACH)] if site.term else [site]
+        for site in sites
+    ]
+
+
+def _with_shared_fits(site: Site, fellows: list[Site], usage: Usage) -> Site:
+    named_elsewhere = site.place.slot.pos == ("n",) and usage.nouns_near(site.lemma, site.position) > len(fellows)
+    if named_elsewhere or len(fellows) > MOST_USES:
+        return replace(site, candidates=())
+    shared = []
+    for candidate in site.candidates:
+        twins = [other for fellow in fellows for other in fellow.candidates if other.lemma == candidate.lemma]
+        if len(twins) == len(fellows):
+            shared.append(replace(candidate, fit=min(t.fit for t in twins), back_fit=min(t.back_fit for t in twins)))
+    return replace(site, candidates=tuple(shared))
+
+
+def _stems(lemma: str) -> set[str]:
+    """ "assist" echoes "assistance". A phrase echoes by its content words, or whole if it has none."""
+    return {word[:_STEM] for word in lemma.split() if word not in FUNCTION_WORDS} or {lemma}
+
+
+def _window(positions: list[int], centre: int, reach: int) -> slice:
+    return slice(bisect_left(positions, centre - reach), bisect_right(positions, centre + reach))
+
+
+def _near(positions: list[int], centre: int, reach: int) -> list[int]:
+    return positions[_window(positions, centre, reach)]

@@ -1,0 +1,39 @@
+"""The fit model: the chance that an edit is fine."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+from safetensors.numpy import load_file
+
+from .data_files import DATA
+from .encoder import Encoder
+from .features import Swap, term_hashes, measures
+from .lexicon import Lexicon
+from .network import Matrix, run_network
+
+WEIGHTS = DATA / "fit.safetensors"
+LABELS = ("fine", "awkward", "changed")
+# A changed meaning is the worst fault, so it counts double against an edit.
+_HARM = np.array([1.0, 2.0], dtype=np.float32)
+
+
+@cache
+def load_fit_weights() -> dict[str, Matrix]:
+    return load_file(WEIGHTS)
+
+
+def fits(swaps: Sequence[Swap], lexicon: Lexicon, encoder: Encoder) -> list[float]:
+    if not swaps:
+        return []
+    numeric = np.array([measures(swap, lexicon, encoder) for swap in swaps], dtype=np.float32)
+    return list(predict(load_fit_weights(), numeric, np.array([term_hashes(swap) for swap in swaps])).tolist())
+
+
+def predict(weights: Mapping[str, Matrix], numeric: Matrix, hashed: np.ndarray) -> Matrix:
+    """The network gives the log-odds of "awkward" and of "changed" against "fine"."""
+    known = weights["term_hashes"]
+    rows = np.searchsorted(known, hashed.astype(known.dtype)).clip(max=len(known) - 1)
+    terms = weights["terms"][rows].astype(np.float32) * (known[rows] == hashed)[..., None]
+    odds = np.exp(run_network(weights, numeric) + terms.sum(axis=1))
+    return np.asarray(1 / (1 + odds @ _HARM), dtype=np.float32)

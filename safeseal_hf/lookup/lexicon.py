@@ -1,0 +1,129 @@
+"""The lexicon: which word may stand for which, and when. `docs/lexicon.md` describes its files."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from pathlib import Path
+
+from .data_files import DATA, read_rows
+
+FRAMES = ("obj", "intr", "to", "ing", "that", "wh", "objto", "bare", "two", "adj")
+FORMS = {"n": ("NN", "NNS"), "v": ("VB", "VBZ", "VBD", "VBN", "VBG")}
+UNINFLECTED = "-"
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Holds where one of the `wanted` sets of tags is present, if there are any, and none of the `barred`."""
+
+    wanted: tuple[frozenset[str], ...]
+    barred: tuple[frozenset[str], ...]
+
+    def holds(self, tags: frozenset[str]) -> bool:
+        return (not self.wanted or any(map(tags.issuperset, self.wanted))) and not any(
+            map(tags.issuperset, self.barred)
+        )
+
+
+@cache
+def parse_condition(text: str) -> Condition:
+    wanted: list[frozenset[str]] = []
+    barred: list[frozenset[str]] = []
+    for clause in text.split():
+        choices = []
+        for part in clause.removeprefix("!").split("&"):
+            sign = part[0] if part[0] in "<>~" else ""
+            choices.append([sign + name for name in part.removeprefix(sign).split("|")])
+        (barred if clause[0] == "!" else wanted).extend(map(frozenset, product(*choices)))
+    return Condition(tuple(wanted), tuple(barred))
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One line of the lexicon: `substitute` may replace `lemma`."""
+
+    lemma: str
+    pos: str
+    substitute: str
+    grade: str
+    when: str
+
+    @property
+    def condition(self) -> Condition:
+        return parse_condition(self.when)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a word or phrase as it is spelled."""
+
+    lemma: str
+    pos: str
+    form: str
+
+
+Neighbours = tuple[tuple[str, str], ...]
+"""The words on one side of a place, nearest first, each in lower case and as its lemma."""
+
+
+class Lexicon:
+    def __init__(self, folder: Path = DATA) -> None:
+        self.pairs = [Pair(*row) for row in read_rows(folder / "lexicon.tsv")]
+        self.leaving: dict[tuple[str, str], list[Pair]] = {}
+        self.arriving: dict[tuple[str, str], list[Pair]] = {}
+        for pair in self.pairs:
+            self.leaving.setdefault((pair.lemma, pair.pos), []).append(pair)
+            self.arriving.setdefault((pair.substitute, pair.pos), []).append(pair)
+
+        inflected = {(lemma, pos): forms.split(",") for lemma, pos, forms in read_rows(folder / "forms.tsv")}
+        self._spellings: dict[Reading, str] = {}
+        self.readings: dict[str, list[Reading]] = {}
+        for lemma, pos in sorted({*self.leaving, *self.arriving}):
+            forms = zip(FORMS[pos], inflected[lemma, pos], strict=True) if pos in FORMS else [(UNINFLECTED, lemma)]
+            for form, spelling in forms:
+                if spelling:
+                    self._spellings[Reading(lemma, pos, form)] = spelling
+                    self.readings.setdefault(spelling, []).append(Reading(lemma, pos, form))
+
+        self._phrases: dict[str, list[tuple[list[str], list[str]]]] = defaultdict(list)
+        for (phrase,) in read_rows(folder / "phrases.tsv"):
+            for left, lemma, right in _guarded_words(phrase):
+                self._phrases[lemma].append((left[::-1], right))
+
+        self.rates = {lemma: float(rate) for lemma, rate in read_rows(folder / "rates.tsv")}
+        """How often each lemma is a site, per 10,000 words of unmarked text."""
+
+    def spell(self, lemma: str, pos: str, form: str) -> str | None:
+        """None where the word has no such form, like the plural of "advice"."""
+        return self._spellings.get(Reading(lemma, pos, form))
+
+    def in_fixed_phrase(self, names: tuple[str, ...], left: Neighbours, right: Neighbours) -> bool:
+        """Whether a word that goes by these names, its lemma and spelling, makes a fixed phrase here."""
+        return any(
+            _follows(before, left) and _follows(after, right)
+            for name in names
+            for before, after in self._phrases.get(name, ())
+        )
+
+
+def _guarded_words(phrase: str) -> list[tuple[list[str], str, list[str]]]:
+    """A phrase guards the words in brackets, or every word if it has none."""
+    if guarded := re.fullmatch(r"(.*)\[(.+)\](.*)", phrase):
+        return [(guarded[1].split(), guarded[2], guarded[3].split())]
+    words = phrase.split()
+    return [(words[:index], word, words[index + 1 :]) for index, word in enumerate(words)]
+
+
+def _follows(pattern: list[str], words: Neighbours) -> bool:
+    if not pattern:
+        return True
+    if pattern[0] == "*":
+        return any(_follows(pattern[1:], words[skipped:]) for skipped in range(3))
+    return bool(words) and pattern[0] in words[0] and _follows(pattern[1:], words[1:])
+
+
+@cache
+def load_lexicon() -> Lexicon:
+    return Lexicon()

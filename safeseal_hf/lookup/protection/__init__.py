@@ -1,0 +1,1 @@
+"""The parts of a text that no edit may touch."""

@@ -1,0 +1,69 @@
+"""Direct quotations, including those that a cut has left open at either end."""
+
+import re
+from collections.abc import Iterator
+
+from ..spans import Range
+
+_DOUBLE = re.compile(r'["“”„«»「」]|&quot;|&[lr]dquo;|\n')
+_SINGLE = re.compile(r"(?<![\w.,!?])['‘](?=\w)(?!\d0s|(?:em|til|tis|n|s)\b)|(?<=\S)['’](?!\w)|\n")
+_LONGEST = 3_000
+
+
+def quotations(text: str) -> Iterator[Range]:
+    yield from _double(text)
+    yield from _single(text)
+
+
+def _double(text: str) -> Iterator[Range]:
+    """A quotation left open ends with its line, unless a later line closes it."""
+    opened: list[int] = []
+    carried: int | None = None
+    floor = 0
+    for mark in _DOUBLE.finditer(text + "\n"):
+        start, end = mark.span()
+        if mark.group() == "\n":
+            if opened:
+                yield opened[0], start
+                carried, opened = opened[0], []
+            floor = end
+        elif _opens(text, mark, inside=bool(opened)):
+            opened.append(start)
+        elif opened:
+            yield opened.pop(), end
+            floor, carried = end, None
+        elif not text[start - 1 : start].isdigit():  # Not an inch mark.
+            yield (carried if carried is not None and start - carried <= _LONGEST else floor), end
+            floor, carried = end, None
+
+
+def _opens(text: str, mark: re.Match[str], inside: bool) -> bool:
+    if mark.group() in ("„", "«", "「", "&ldquo;"):
+        return True
+    if mark.group() in ("”", "」", "&rdquo;"):
+        return False
+    before, after = text[mark.start() - 1 : mark.start()] or " ", text[mark.end() : mark.end() + 1] or " "
+    free_before, free_after = before.isspace() or before in "([{—–=:*>", after.isspace() or after in ".,;:!?)]}"
+    if free_before != free_after:
+        return free_before
+    return not inside
+
+
+def _single(text: str) -> Iterator[Range]:
+    """A closing mark may be a plural's apostrophe, so a quotation runs to the last one before the next opens."""
+    opened: int | None = None
+    closed = False
+    for mark in _SINGLE.finditer(text + "\n"):
+        start, end = mark.span()
+        if mark.group() == "\n":
+            if opened is not None and not closed:
+                yield opened, start
+            opened = None
+        elif text[end : end + 1].isalnum():
+            if opened is None or closed:
+                opened, closed = start, False
+        elif opened is not None:
+            yield opened, end
+            closed = True
+            if text[start - 1] != "s":
+                opened = None

@@ -1,0 +1,163 @@
+"""Slots: the unprotected words and phrases that the lexicon knows, before any model has weighed them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from spacy.tokens import Doc, Span
+
+from . import context
+from .lexicon import FRAMES, UNINFLECTED, Lexicon, Neighbours, Pair, Reading
+from .protection.parsed import is_term_part, protected_tokens
+from .spans import Spans
+from .spelling import cased_like
+
+_LONGEST_PHRASE = 5
+_POS = {"NOUN": "n", "VERB": "v", "ADJ": "a", "ADV": "r"}
+_OBJECT_PRONOUNS = frozenset(f">{word}" for word in "it them him her me us you".split())
+_PARTICLES = (" up", " out", " down", " off", " back", " away", " over", " together")
+
+
+@dataclass(frozen=True)
+class Slot:
+    start: int
+    end: int
+    word: str
+    lemma: str
+    pos: tuple[str, ...]
+    """Every part of speech under which the lexicon lists it here. The first gave `form` and `tags`."""
+    form: str
+    tags: frozenset[str]
+    left: Neighbours
+    right: Neighbours
+    role: str
+    partner: str
+    """The lemma that it goes with: a verb's object, else its head."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """Another word for a slot, with the lexicon's lines that lead to it and from it here."""
+
+    lemma: str
+    word: str
+    forward: Pair | None
+    backward: Pair | None
+
+
+def find_slots(doc: Doc, offset: int, protected: Spans, lexicon: Lexicon) -> Iterator[Slot]:
+    """Left to right, longest phrase first. `offset` is where `doc` starts in the text."""
+    barred = protected_tokens(doc)
+    barred.update(t.i for t in doc if not t.is_alpha or protected.overlaps(offset + t.idx, offset + t.idx + len(t)))
+    words = [token.lower_ for token in doc]
+    first = 0
+    while first < len(doc):
+        free = next((size for size in range(_LONGEST_PHRASE) if first + size in barred), _LONGEST_PHRASE)
+        step = 1
+        for size in range(min(free, len(doc) - first), 0, -1):
+            readings = lexicon.readings.get(" ".join(words[first : first + size]))
+            if readings and (slot := _slot(doc[first : first + size], offset, readings, lexicon)):
+                yield slot
+                step = size
+                break
+        first += step
+
+
+def options(slot: Slot, lexicon: Lexicon) -> list[Option]:
+    """What the word could become, and what it could have come from."""
+    found: dict[str, Option] = {}
+    for pos in slot.pos:
+        form = slot.form if pos in "nv" else UNINFLECTED
+        for pair in (*lexicon.leaving.get((slot.lemma, pos), ()), *lexicon.arriving.get((slot.lemma, pos), ())):
+            is_forward = pair.lemma == slot.lemma
+            other = pair.substitute if is_forward else pair.lemma
+            word = lexicon.spell(other, pos, form)
+            if word is None or not pair.condition.holds(slot.tags) or not _may_stand(other, word, slot, lexicon):
+                continue
+            option = found.get(other) or Option(other, cased_like(slot.word, word), None, None)
+            if is_forward:
+                found[other] = replace(option, forward=option.forward or pair)
+            else:
+                found[other] = replace(option, backward=option.backward or pair)
+    return list(found.values())
+
+
+def frame_of(slot: Slot) -> str:
+    return next((frame for frame in FRAMES if frame in slot.tags), "")
+
+
+def _may_stand(lemma: str, word: str, slot: Slot, lexicon: Lexicon) -> bool:
+    if slot.pos[0] == "v" and lemma.endswith(_PARTICLES) and slot.tags & _OBJECT_PRONOUNS:
+        return False  # "set up it"
+    return not lexicon.in_fixed_phrase((lemma, word), slot.left, slot.right)
+
+
+def _slot(span: Span, offset: int, readings: list[Reading], lexicon: Lexicon) -> Slot | None:
+    fitting = [reading for reading in readings if _agrees(reading, span)]
+    if not fitting or not _is_plainly_cased(span) or _ends_in_clitic(span):
+        return None
+    left, right = context.neighbours(span)
+    names = (span.text.lower(), *(reading.lemma for reading in fitting))
+    if lexicon.in_fixed_phrase(names, left, right) or _cuts_fixed_phrase(span, lexicon):
+        return None
+    for reading in sorted(fitting, key=lambda reading: "nvarx".index(reading.pos)):
+        head = context.head_of(span, reading.pos)
+        if is_term_part(head) or (reading.pos == "v" and context.has_loose_particle(span)):
+            return None
+        shared = (other.pos for other in fitting if other.lemma == reading.lemma and other.pos in "arx")
+        objects = (child for child in head.children if child.dep_ == "dobj")
+        slot = Slot(
+            start=offset + span.start_char,
+            end=offset + span.end_char,
+            word=span.text,
+            lemma=reading.lemma,
+            pos=(reading.pos,) if reading.pos in "nv" else tuple(sorted(shared)),
+            form=reading.form,
+            tags=context.tags_of(span, reading.pos),
+            left=left,
+            right=right,
+            role=head.dep_,
+            partner=next(objects, head.head).lemma_.lower(),
+        )
+        if options(slot, lexicon):
+            return slot
+    return None
+
+
+def _agrees(reading: Reading, span: Span) -> bool:
+    if reading.pos in "nv":
+        head = context.head_of(span, reading.pos)
+        tag = "VB" if head.tag_ == "VBP" else head.tag_
+        return _POS.get(head.pos_) == reading.pos and tag == reading.form and head.dep_ not in ("aux", "auxpass")
+    return reading.pos == "x" or len(span) > 1 or _POS.get(span[0].pos_) == reading.pos
+
+
+def _is_plainly_cased(span: Span) -> bool:
+    """Lower case, or capitalised only because it opens a sentence that is no title."""
+    if span.text.islower():
+        return True
+    if not span.text[1:].islower():
+        return False
+    before = span.doc[max(0, span.start - 1) : span.start].text
+    following = span.doc[span.end : span.end + 1]
+    in_title = following.text[:1].isupper() and following.text != "I" and following[0].pos_ != "PROPN"
+    return not before[-1:].isalnum() and before != "," and not in_title
+
+
+def _ends_in_clitic(span: Span) -> bool:
+    """The parser splits "everyone's" and "gonna", but their halves cannot change alone."""
+    doc = span.doc
+    joined_after = not span[-1].whitespace_ and span.end < len(doc) and doc[span.end].text[-1].isalpha()
+    return joined_after or (span.start > 0 and not doc[span.start - 1].whitespace_ and doc[span.start - 1].is_alpha)
+
+
+def _cuts_fixed_phrase(span: Span, lexicon: Lexicon) -> bool:
+    """Whether a word of a phrase also belongs to a fixed phrase that reaches outside it."""
+    if len(span) == 1:
+        return False
+    for token in span:
+        names = (token.lower_, token.lemma_)
+        left, right = context.neighbours(span.doc[token.i : token.i + 1])
+        inside = left[: token.i - span.start], right[: span.end - token.i - 1]
+        if lexicon.in_fixed_phrase(names, left, right) and not lexicon.in_fixed_phrase(names, *inside):
+            return True
+    return False

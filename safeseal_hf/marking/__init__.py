@@ -1,0 +1,1 @@
+"""From a lookup table and a key to marked text."""

@@ -1,0 +1,123 @@
+"""What the caller and the text's own characters allow at each site."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from ..errors import InputError, InputTypeError
+from ..lookup.coherence import fellows_of
+from ..lookup.lexicon import FORMS, load_lexicon
+from ..lookup.protection.requested import continued_ranges, copied_ranges, term_ranges, words_of
+from ..lookup.spans import Spans
+from ..lookup.spelling import article_for, cased_like
+from ..lookup.table import Candidate, LookupTable, Site
+from ..schemes import MAX_CHARACTERS
+
+Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
+NeverUse = str | Iterable[str]
+Prompt = str | Iterable[Mapping[str, object]]
+
+_ARTICLE = re.compile(r"(?<![^\s(\"“‘*])(an?)(\s[^A-Za-z0-9]{0,4})$", re.IGNORECASE)
+_ARTICLE_REACH = 8
+
+
+@dataclass(frozen=True)
+class Limits:
+    protect: tuple[str | re.Pattern[str], ...] = ()
+    never_use: tuple[str, ...] = ()
+
+    def plus(self, protect: Protect | None, never_use: NeverUse | None) -> "Limits":
+        return Limits(
+            (*self.protect, *_checked("protect", protect, patterns=True)),
+            (*self.never_use, *(" ".join(str(word).lower().split()) for word in _checked("never_use", never_use))),
+        )
+
+
+@dataclass(frozen=True)
+class Request:
+    """A text to mark, and what the caller said about it."""
+
+    text: str
+    limits: Limits = Limits()
+    prompt: str = ""
+    lead: str = ""
+    """Text that stands directly before it, as a prompt does before its continuation."""
+
+
+def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
+    """The table's sites, each with only the candidates that may be put in."""
+    text = request.text
+    protected = Spans(
+        [
+            *term_ranges(text, request.limits.protect),
+            *(copied_ranges(text, request.prompt) if request.prompt else ()),
+            *(continued_ranges(text, request.lead) if request.lead else ()),
+        ]
+    )
+    prompt_words, banned = set(words_of(request.prompt)), set(request.limits.never_use)
+
+    def is_held(site: Site) -> bool:
+        # A word that cleaning had to mend cannot be replaced without losing characters.
+        mended = text[site.start : site.end] != site.place.slot.word
+        return mended or protected.overlaps(site.start, site.end) or _names_in(site, prompt_words)
+
+    def is_allowed(site: Site, candidate: Candidate) -> bool:
+        change = change_for(text, site, candidate)
+        word = candidate.word.lower()
+        names = {candidate.lemma, word, *candidate.lemma.split(), *word.split()}
+        return candidate.fit > 0 and not names & banned and change is not None and not protected.overlaps(*change[:2])
+
+    return [
+        replace(site, candidates=())
+        if any(map(is_held, fellows))
+        else replace(site, candidates=tuple(c for c in site.candidates if all(is_allowed(f, c) for f in fellows)))
+        for site, fellows in zip(table.sites, fellows_of(table.sites), strict=True)
+    ]
+
+
+def change_for(text: str, site: Site, candidate: Candidate) -> tuple[int, int, str] | None:
+    """The start, end and replacement that put the candidate in. None if its article is out of reach."""
+    article = _ARTICLE.search(text, max(0, site.start - _ARTICLE_REACH), site.start)
+    if not article or article_for(site.place.slot.word) == article_for(candidate.word):
+        return site.start, site.end, candidate.word
+    if article[2] != " " or "<DET" not in site.place.slot.tags:  # Across markup or a line break, or "plan A".
+        return None
+    return article.start(), site.end, f"{cased_like(article[1], article_for(candidate.word))} {candidate.word}"
+
+
+def prompt_text(prompt: object) -> str:
+    """All the text in a prompt: a string, or chat messages with plain or multi-part content."""
+    if prompt is None or isinstance(prompt, str):
+        text = prompt or ""
+    elif isinstance(prompt, (list, tuple)) and all(isinstance(message, Mapping) for message in prompt):
+        text = "\n".join(_content(message.get("content")) for message in prompt)
+    else:
+        raise InputTypeError(f"prompt must be a str or a list of chat messages, not {type(prompt).__name__}.")
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"The prompt has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}.")
+    return text
+
+
+def _content(content: object) -> str:
+    if isinstance(content, (list, tuple)):
+        return "\n".join(_content(part.get("text") if isinstance(part, Mapping) else part) for part in content)
+    return content if isinstance(content, str) else ""
+
+
+def _names_in(site: Site, words: set[str]) -> bool:
+    """Whether the site is a noun that the prompt uses: the reply keeps the user's name for a thing."""
+    lexicon = load_lexicon()
+    return site.place.slot.pos == ("n",) and any(lexicon.spell(site.lemma, "n", form) in words for form in FORMS["n"])
+
+
+def _checked(name: str, terms: object, patterns: bool = False) -> list[str | re.Pattern[str]]:
+    if terms is None:
+        return []
+    items = list(terms) if isinstance(terms, Iterable) and not isinstance(terms, (str, bytes)) else [terms]
+    for item in items:
+        if not (isinstance(item, str) or (patterns and isinstance(item, re.Pattern) and isinstance(item.pattern, str))):
+            kinds = "strings or compiled text patterns" if patterns else "strings"
+            raise InputTypeError(f"{name} takes {kinds}, not {type(item).__name__}.")
+        if isinstance(item, str) and not item.strip():
+            raise InputError(f"{name} holds an empty term.")
+    return items

@@ -1,0 +1,72 @@
+"""A watermarker's settings on disk."""
+
+import json
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from transformers.utils import CONFIG_NAME, cached_file
+
+from ..errors import InputError
+from .limits import Limits
+
+FILE_NAME = "safeseal_config.json"
+CONFIG_FIELD = "safeseal"
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    scheme: str = "v1"
+    strength: str = "balanced"
+    limits: Limits = Limits()
+
+
+def stored_form(settings: Settings) -> dict[str, Any]:
+    return {
+        "format_version": _VERSION,
+        "scheme": settings.scheme,
+        "strength": settings.strength,
+        "protect": [
+            term if isinstance(term, str) else {"pattern": term.pattern, "flags": term.flags}
+            for term in settings.limits.protect
+        ],
+        "never_use": list(settings.limits.never_use),
+    }
+
+
+def save_settings(settings: Settings, folder: str | os.PathLike[str]) -> None:
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    Path(folder, FILE_NAME).write_text(json.dumps(stored_form(settings), indent=2) + "\n", encoding="utf-8")
+
+
+def load_settings(name_or_path: str | os.PathLike[str], **hub_options: Any) -> Settings:
+    """From a saved watermarker, or from a saved pipeline, which keeps them in its model's config."""
+    for name in (FILE_NAME, CONFIG_NAME):
+        if path := cached_file(name_or_path, name, _raise_exceptions_for_missing_entries=False, **hub_options):
+            try:
+                stored = json.loads(Path(path).read_bytes())
+            except ValueError as error:
+                raise InputError(f"{path} is not valid JSON: {error}") from error
+            if name == FILE_NAME or CONFIG_FIELD in stored:
+                return parse_settings(stored if name == FILE_NAME else stored[CONFIG_FIELD])
+    raise InputError(f"{name_or_path} holds no saved SafeSeal watermarker or pipeline: {FILE_NAME} is missing.")
+
+
+def parse_settings(stored: Any) -> Settings:
+    try:
+        return _parse(stored)
+    except (KeyError, TypeError, re.error) as error:
+        raise InputError(f"The saved SafeSeal settings are damaged: {error!r}") from error
+
+
+def _parse(stored: Any) -> Settings:
+    if stored["format_version"] != _VERSION:
+        raise InputError(
+            f"These SafeSeal settings have format version {stored['format_version']}, and this safeseal_hf reads "
+            f"version {_VERSION}. Upgrade it."
+        )
+    protect = [t if isinstance(t, str) else re.compile(t["pattern"], t["flags"]) for t in stored["protect"]]
+    return Settings(stored["scheme"], stored["strength"], Limits().plus(protect, stored["never_use"]))

@@ -1,0 +1,62 @@
+"""The "safeseal-detection" task."""
+
+from dataclasses import asdict
+from typing import Any
+
+from transformers import Pipeline
+
+from ..detection.exact import checked_fpr
+from ..detection.modeling import SafeSealDetector
+from ..errors import InputError, InputTypeError
+from ..keys import resolve_key
+from ..lookup.analyzer import checked_text, checked_texts
+from .inputs import is_lazy, is_many, items_of
+
+
+class SafeSealDetectionPipeline(Pipeline):
+    """`SafeSealDetector.detect` as a pipeline: a dictionary for each text. It takes `key` and `fpr`."""
+
+    _load_tokenizer = False
+    _load_processor = False
+    _load_image_processor = False
+    _load_video_processor = False
+    _load_feature_extractor = False
+
+    model: SafeSealDetector
+
+    def __init__(self, model: Any, **kwargs: Any) -> None:
+        if not isinstance(model, SafeSealDetector):
+            raise InputError(
+                f"safeseal-detection takes a SafeSealDetector, not {type(model).__name__}. "
+                "It needs no generating model: leave `model` out for the exact test."
+            )
+        kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.
+        super().__init__(model, **kwargs)
+
+    def __call__(self, inputs: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+        # Each text is analysed by itself, so there is nothing to collate.
+        kwargs.update(batch_size=1, num_workers=0)
+        if not is_many(inputs):
+            return super().__call__(checked_text(inputs), **kwargs)  # type: ignore[no-untyped-call]
+        items = items_of(inputs, ("text",))
+        texts = (checked_text(item) for item in items) if is_lazy(inputs) else checked_texts(items)
+        return super().__call__(texts, **kwargs) if texts else []  # type: ignore[no-untyped-call]
+
+    def _sanitize_parameters(self, key: Any = None, fpr: Any = None, **unknown: Any) -> tuple[dict[str, Any], ...]:
+        if unknown:
+            raise InputTypeError(f"safeseal-detection has no option {', '.join(unknown)}. It takes key and fpr.")
+        options: dict[str, Any] = {}
+        if key is not None:
+            options["key"] = resolve_key(key)
+        if fpr is not None:
+            options["fpr"] = checked_fpr(fpr)
+        return {}, options, {}
+
+    def preprocess(self, input_: Any, **_: Any) -> dict[str, Any]:
+        return {"text": input_}
+
+    def _forward(self, input_tensors: dict[str, Any], **options: Any) -> Any:
+        return {"found": self.model.detect(input_tensors["text"], **options)}
+
+    def postprocess(self, model_outputs: Any, **_: Any) -> dict[str, Any]:
+        return asdict(model_outputs["found"])

@@ -1,0 +1,188 @@
+"""The "safeseal-generation" task."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from itertools import chain
+from typing import Any
+
+from transformers import TextGenerationPipeline
+from transformers.pipelines.text_generation import ReturnType
+from transformers.utils.chat_template_utils import Chat
+
+from ..errors import InputError, InputTypeError
+from ..evidence.weighing import rank_under
+from ..keys import SafeSealKey, resolve_key
+from ..marking.limits import NeverUse, Protect, Request, prompt_text
+from ..marking.marker import mark_request
+from ..marking.results import MarkedText
+from ..marking.settings import CONFIG_FIELD, Settings, parse_settings, stored_form
+from ..schemes import get_scheme
+from .inputs import is_lazy, is_many, items_of
+
+_MARKING_OPTIONS = ("key", "strength", "protect", "never_use", "return_edits")
+_REVEALING_OUTPUTS = ("output_scores", "output_logits", "output_hidden_states", "output_attentions")
+
+
+class SafeSealPipeline(TextGenerationPipeline):
+    """`text-generation`, with the new text marked. Each result also has a "watermark" entry.
+
+    `key`, `strength`, `protect`, `never_use` and `return_edits` may be given here or with each call.
+    Options that would hand out the unmarked text, such as `streamer` and `return_tensors`, are refused.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        tokenizer: Any = None,
+        *,
+        scheme: str | None = None,
+        strength: str | None = None,
+        protect: Protect | None = None,
+        never_use: NeverUse | None = None,
+        **kwargs: Any,
+    ) -> None:
+        kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.
+        stored = getattr(model.config, CONFIG_FIELD, None)
+        saved = parse_settings(stored) if stored else Settings()
+        self._settings = Settings(
+            saved.scheme if scheme is None else scheme,
+            saved.strength if strength is None else strength,
+            saved.limits.plus(protect, never_use),
+        )
+        get_scheme(self._settings.scheme).strength(self._settings.strength)
+        _refuse_unmarked_output(kwargs)
+        if tokenizer is not None and tokenizer.pad_token is None:
+            tokenizer.pad_token = tokenizer.eos_token  # Batches need one.
+        super().__init__(model, tokenizer, **kwargs)
+
+    def __call__(self, text_inputs: Any, **kwargs: Any) -> Any:
+        """Completes a prompt or chat, or each of many: a list, a tuple, a dataset, its column, or an iterator."""
+        # The key is settled first, so that no text is generated in vain.
+        given = kwargs.get("key")
+        kwargs["key"] = resolve_key(self._postprocess_params.get("key") if given is None else given)
+        _refuse_unmarked_output(kwargs)
+        if not is_many(text_inputs):
+            return super().__call__(_checked_prompt(text_inputs), **kwargs)
+        items = items_of(text_inputs, ("prompt", "messages", "text"))
+        first = next(items, items)
+        if first is items:
+            return []
+        if isinstance(first, Mapping) and "role" in first:
+            return super().__call__(_checked_prompt([first, *items]), **kwargs)
+        prompts = (_checked_prompt(item) for item in chain([first], items))
+        return super().__call__(prompts if is_lazy(text_inputs) else list(prompts), **kwargs)
+
+    def _sanitize_parameters(self, **kwargs: Any) -> tuple[dict[str, Any], ...]:  # type: ignore[override]
+        given = {name: value for name in _MARKING_OPTIONS if (value := kwargs.pop(name, None)) is not None}
+        if "key" in given:
+            resolve_key(given["key"])
+        if "strength" in given:
+            get_scheme(self._settings.scheme).strength(given["strength"])
+        if "protect" in given or "never_use" in given:
+            given["limits"] = self._settings.limits.plus(given.pop("protect", None), given.pop("never_use", None))
+        if "scheme" in kwargs:
+            raise InputError("scheme is chosen when the pipeline is made, not for each call.")
+        kwargs.pop("return_tensors", None)  # It is false by now, which the base class would take for true.
+        before, forward, after = super()._sanitize_parameters(**kwargs)  # type: ignore[no-untyped-call]
+        return before, forward, {**after, **given}
+
+    def postprocess(  # type: ignore[override]
+        self, model_outputs: dict[str, Any], key: SafeSealKey, return_edits: bool = False, **options: Any
+    ) -> list[dict[str, Any]]:
+        settings = replace(self._settings, **{name: options.pop(name) for name in ("strength", "limits") if name in options})
+        # Anything beside the tokens, such as scores, would give the unmarked text away.
+        tokens = {name: model_outputs[name] for name in ("generated_sequence", "input_ids", "prompt_text")}
+        records: list[dict[str, Any]] = super().postprocess(tokens, **options)  # type: ignore[no-untyped-call]
+        prompt = tokens["prompt_text"]
+        request = Request(
+            "",
+            settings.limits,
+            prompt_text(prompt.messages if isinstance(prompt, Chat) else prompt),
+            _lead(prompt, options.get("continue_final_message")),
+        )
+        shown = len(request.lead) if options.get("return_type") != ReturnType.NEW_TEXT else 0
+        for record in records:
+            holder, fields = _new_text_fields(record)
+            marks = []
+            for name in fields:
+                marks.append(self._mark(replace(request, text=holder[name][shown:]), key, settings))
+                holder[name] = holder[name][:shown] + marks[-1].text
+            marks = marks or [self._mark(request, key, settings)]
+            record["watermark"] = _report(marks, settings.scheme, key, shown if return_edits else None)
+        return records
+
+    def _mark(self, request: Request, key: SafeSealKey, settings: Settings) -> MarkedText:
+        strength = get_scheme(settings.scheme).strength(settings.strength)
+        return mark_request(request, rank_under(key, settings.scheme), settings.scheme, strength, self.device)
+
+    def save_pretrained(self, save_directory: str | os.PathLike[str], **kwargs: Any) -> None:
+        """Saves the model, the tokenizer and the marking settings. The key is never saved."""
+        if os.path.isfile(save_directory):
+            raise InputError(f"{save_directory} is a file. A pipeline is saved to a folder.")
+        config = self.model.config
+        before = getattr(config, CONFIG_FIELD, None)
+        setattr(config, CONFIG_FIELD, stored_form(self._settings))
+        try:
+            super().save_pretrained(save_directory, **kwargs)
+        finally:  # Another pipeline may share the model.
+            if before is None:
+                delattr(config, CONFIG_FIELD)
+            else:
+                setattr(config, CONFIG_FIELD, before)
+
+
+def _refuse_unmarked_output(options: Mapping[str, Any]) -> None:
+    config = options.get("generation_config")
+    asked = [name for name in _REVEALING_OUTPUTS if options.get(name) or getattr(config, name, None)]
+    if options.get("streamer") is not None:
+        asked.append("streamer")
+    if options.get("return_tensors") or options.get("return_type") == ReturnType.TENSORS:
+        asked.append("return_tensors")
+    if asked:
+        raise InputError(f"{', '.join(asked)} would hand out the text unmarked, so this pipeline refuses it.")
+
+
+def _checked_prompt(prompt: Any) -> Any:
+    if isinstance(prompt, (str, Chat)):
+        return prompt
+    if isinstance(prompt, (list, tuple)) and prompt and all(isinstance(message, Mapping) for message in prompt):
+        return Chat(list(prompt))
+    kind = "None" if prompt is None else type(prompt).__name__
+    raise InputTypeError(f"A prompt must be a str or a list of chat messages, not {kind}.")
+
+
+def _lead(prompt: Any, continue_final_message: bool | None) -> str:
+    """The text that the model goes on from, if it does not start a message of its own."""
+    if isinstance(prompt, str):
+        return prompt
+    last = prompt.messages[-1]
+    continues = last["role"] == "assistant" if continue_final_message is None else continue_final_message
+    return prompt_text([last]) if continues else ""
+
+
+def _new_text_fields(record: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """Where a result keeps its new text: a reply's content first, then its reasoning. Tool calls are no text."""
+    if isinstance(record["generated_text"], str):
+        return record, ["generated_text"]
+    message = record["generated_text"][-1]
+    fields = [name for name, value in message.items() if name != "role" and isinstance(value, str)]
+    return message, sorted(fields, key=lambda name: name != "content")
+
+
+def _report(marks: list[MarkedText], scheme: str, key: SafeSealKey, shift: int | None) -> dict[str, Any]:
+    """It describes the first of `marks`. With a `shift` it lists the edits, at offsets in the returned string."""
+    main = marks[0]
+    report: dict[str, Any] = {
+        "scheme": scheme,
+        "key_fingerprint": key.fingerprint,
+        "edit_count": len(main.edits),
+        "p_value": main.p_value,
+        "skipped": main.skipped,
+    }
+    if shift is not None:
+        report["edits"] = [
+            {name: value + shift if isinstance(value, int) else value for name, value in asdict(edit).items()}
+            for edit in main.edits
+        ]
+    return report

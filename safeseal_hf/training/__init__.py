@@ -1,0 +1,1 @@
+"""Fitting the data and weights that ship with the package."""

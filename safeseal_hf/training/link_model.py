@@ -1,0 +1,74 @@
+"""Fitting the detection weights on marked text.
+
+Every text must be marked with a key of its own: weights fitted under one key would learn it, and p-values under
+that key would be false.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ..evidence.links import Link, link_features, links_of, rivals_of
+from ..evidence.terms import EPSILON, MOST_RIVALS, Rank, Term, assign_rivals
+from ..lookup.network import Matrix
+from ..lookup.table import Site
+from .network import Network, minimise
+
+_WIDTH = 12
+_PENALTY = 0.3
+_STEPS = 150
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The sites that a detector finds in a marked text, and the throw-away key that marked it."""
+
+    sites: Sequence[Site]
+    rank: Rank
+
+
+def fit_links(samples: Sequence[Sample]) -> dict[str, Matrix]:
+    """Rivals are assigned by weight, so a first fit on guessed weights sets up the second."""
+    return _fit(samples, _fit(samples, None))
+
+
+def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[str, Matrix]:
+    """Maximises the likelihood of who beat whom, against the same under a random key."""
+    torch.manual_seed(0)
+    features, cells, outcomes = [], [], []
+    for sample in samples:
+        links = links_of(sample.sites, weights) if weights else _guessed_links(sample.sites)
+        cell_of = {}
+        for lemma, rivals in assign_rivals(links, lambda _: 1.0).items():
+            cell_of.update({(lemma, rival): len(outcomes) * MOST_RIVALS + bit for bit, rival in enumerate(rivals)})
+            outcomes.append(sum(1 << bit for bit, rival in enumerate(rivals) if sample.rank(rival) > sample.rank(lemma)))
+        for site in sample.sites:
+            for rival in rivals_of(site):
+                if (site.lemma, rival.lemma) in cell_of:
+                    features.append(link_features(site, rival))
+                    cells.append(cell_of[site.lemma, rival.lemma])
+
+    inputs, cell_index = torch.from_numpy(np.array(features, dtype=np.float32)), torch.tensor(cells)
+    observed = torch.tensor(outcomes)[:, None]
+    # A term with fewer rivals is padded with weightless ones, which leaves its distribution as it is.
+    members = torch.tensor([[float(beaten >> bit & 1) for beaten in range(1 << MOST_RIVALS)] for bit in range(MOST_RIVALS)])
+    chances = torch.tensor(Term("", ("",) * MOST_RIVALS, ()).chances())
+    network = Network(inputs, _WIDTH, 1)
+
+    def loss() -> Tensor:
+        hazards = torch.nn.functional.softplus(network(inputs)[:, 0])
+        totals = torch.zeros(len(outcomes) * MOST_RIVALS).index_add(0, cell_index, hazards).view(-1, MOST_RIVALS)
+        likelihoods = EPSILON + (1 - EPSILON) * torch.exp(-totals @ members)
+        ratios = likelihoods.gather(1, observed)[:, 0] / (likelihoods @ chances)
+        return -ratios.log().sum() + _PENALTY * network.squared_weights()
+
+    minimise(list(network.parameters()), loss, _STEPS)
+    return network.arrays()
+
+
+def _guessed_links(sites: Sequence[Site]) -> Iterator[Link]:
+    for site in sites:
+        yield from (Link(site.lemma, rival.lemma, rival.fit + rival.back_fit / 2) for rival in rivals_of(site))

@@ -1,0 +1,103 @@
+import re
+
+import pytest
+
+from safeseal_hf.lookup.protection.requested import continued_ranges, copied_ranges, term_ranges
+from safeseal_hf.lookup.protection.structure import protect_structure
+from safeseal_hf.lookup.spans import Spans
+
+# In each text, every "big" is off limits and every "quick" is open.
+STRUCTURE = {
+    "fence": "Here is a quick look at it:\n```\nthe big job runs first\n```\nIt is quick to run.",
+    "tilde fence": "Here is a quick look at it:\n~~~\nthe big job runs first\n~~~\nIt is quick to run.",
+    "nested fence": "````\n```\nthe big job runs first\n```\nthe big job runs last\n````\nIt is quick to run.",
+    "fence in a list": "1. Take a quick look here\n   ```\n   the big job runs first\n   ```\n2. It is quick to run.",
+    "open fence": "Here is a quick look at it:\n```\nthe big job runs first\n\nthe big job runs last",
+    "inline code": "Use `a big value` or ``a ` big one`` for a quick check.",
+    "open inline code": "For a quick check use `a big value here\n\nIt is quick to run.",
+    "quote inside code": 'Type `"` for a quick start, and a quick end.',
+    "indented code": "Here is a quick look at it:\n\n    run the big job now\n\nIt is quick to run.",
+    "bare python": "def run(x):\n    # take the big value first\n    return x\n\nIt is quick to run.",
+    "bare c": "int x = 1;\n/* the big value goes\n\nin this big place */\nfoo(x);\n\nIt is quick to run.",
+    "shell": "git commit -m make the big change\n\nIt is quick to run.",
+    "yaml": "size: big\nnote: the big one goes first\nmode: big\n\nIt is quick to run.",
+    "sql": "SELECT big FROM sizes and more\n\nIt is quick to run.",
+    "html": '<p title="a big > b" class=big>It is quick to run.</p><pre>the big job runs first</pre>',
+    "html comment": "It is quick to run. <!-- the big job\n\nruns big --> It is quick too.",
+    "xml value": "It is <size>very big</size> and quick to run.",
+    "tool call": "It is quick to run.\n<tool_call>\nfind the big city for me\n</tool_call>",
+    "json": 'It is quick to read {"a": "} the big one", "b": [{"c": "big"}]} and quick again.',
+    "cut json": 'It is quick to run.\n{"a": "the big one",\n\n"b": the big',
+    "stray bracket": "It is quick :-[ and it is quick again.",
+    "placeholders": "Dear {big name}, your {{ big }} or [big Name] or %(big)s or ${big} or <big name> is quick.",
+    "addresses": "See https://a.org/big?x=big, big@a.org, /usr/big, C:\\big, big.txt, #big or --big for a quick look.",
+    "identifiers": "Call big_value, big(), f(a, big), a.big or big-value for a quick look.",
+    "link": "Read [the big guide](a big page) for a quick look.",
+    "maths": "Take $a big b$, $$the big sum$$, \\(a big b\\) or \\begin{align} a big b \\end{align} for a quick look.",
+    "prices are no maths": "It costs $5 for a quick look and $10 for more.",
+    "heading": "## The big picture of it all\nIt is quick to run.",
+    "block quote": "> the big job runs first\n\nIt is quick to run.",
+    "table": "| a | the big job runs first |\n\nIt is quick to run.",
+    "records": "name,size,note\nbox,big,the big one goes first\n\nIt is quick to run.",
+    "emphasis": "The book *A big sleep* and **the big idea** are quick to read.",
+    "straight quotes": 'He said "a big step" in a quick talk and "big" again.',
+    "curly quotes": "He said “a big step” in a quick talk and ‘a big one’ again.",
+    "single quotes": "He said 'the boys' big step isn't big' in a quick talk.",
+    "apostrophes": "It's the boys' quick step of the '90s, and it's quick.",
+    "inches": 'The quick 5" screen is quick to fit.',
+    "nested quotes": "He said “she called it “big” in a big way” in a quick talk.",
+    "open quote": 'It was a quick talk. "This is a big step for\nIt is quick to run.',
+    "quote cut at the start": 'is a big step for us," he said in a quick talk.',
+    "quote over paragraphs": 'A quick note said: "This is big.\n\nSo is this big thing here.\n\nAnd this is big." It was quick.',
+}
+WORDING = {
+    "obligation": "The tenant shall keep the big door shut. It is quick to do.",
+    "agreement": "You agree to pay a big share of it. It is quick to do.",
+    "warning": "It is quick to use.\nWarning: causes big burns. Wear big gloves.",
+    "dosing": "Take a big dose with food. It is quick to work.",
+    "mention": "The word big has three letters. It is quick to spell.",
+    "grammar": "The past tense of big is nothing at all. It is quick to see.",
+    "named": "It is a quick book entitled a big life",
+    "ingredient": "- 3 big ripe tomatoes, cut small\n\nIt is quick to make.",
+    "label": "The big risk: it is quick to spread.",
+    "short line": "Very big\n\nIt is quick to make.",
+    "option": "Which one is quick to make?\nA) the big one with nuts\nB) the big one with jam",
+    "verse": "A big moon climbs above the hill,\nThe big old town lies dark and still.\n\nIt is quick to read.",
+    "free verse": "big rain on the roof\nand the big night\nleans on my door",
+    "list is no verse": "- Take a quick walk outside\n- Have a quick bite to eat",
+}
+
+
+@pytest.mark.parametrize("text", [*STRUCTURE.values(), *WORDING.values()], ids=[*STRUCTURE, *WORDING])
+def test_protects_exactly_what_is_off_limits(text):
+    protected = protect_structure(text).everything
+    found = [(word.group(), protected.overlaps(*word.span())) for word in re.finditer("big|quick", text)]
+    assert found == [(word, word == "big") for word, _ in found]
+
+
+def covered(text, ranges):
+    return [text[start:end] for start, end in Spans(ranges)]
+
+
+def test_terms_match_whole_words_in_any_case_and_spacing():
+    text = "Force\nmajeure, the owner’s force, enforce majeure, order A12."
+    found = term_ranges(text, ["force majeure", "owner's", re.compile(r"order \w+")])
+    assert covered(text, found) == ["Force\nmajeure", "owner’s", "order A12"]
+
+
+def test_copied_runs_take_in_a_proofreaders_corrections():
+    prompt = "Fix this: we wants to buy a big house becuase the old one is small"
+    reply = "Sure, here it is in a form that works. We want to buy a big house because the old one is small."
+    assert covered(reply, copied_ranges(reply, prompt)) == ["to buy a big house because the old one is small"]
+
+
+@pytest.mark.parametrize(
+    ("lead", "text", "expected"),
+    [
+        ("It was a", " big step", ["big"]),
+        ('He said, "It was', ' a big step," and left.', [' a big step,"']),
+        ("```python\n", "run the big job\n```\nDone now.", ["run the big job\n```"]),
+    ],
+)
+def test_a_continuation_inherits_what_its_lead_opened(lead, text, expected):
+    assert covered(text, continued_ranges(text, lead)) == expected
