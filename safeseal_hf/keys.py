@@ -74,7 +74,9 @@ class SafeSealKey:
         try:
             descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         except FileExistsError:
-            raise FileExistsError(f"{path} exists already. A key file is never overwritten: choose another name.") from None
+            raise FileExistsError(
+                f"{path} exists already. A key file is never overwritten: choose another name."
+            ) from None
         try:
             with os.fdopen(descriptor, "w", encoding="ascii") as file:
                 file.write(json.dumps(stored, indent=2) + "\n")

@@ -12,12 +12,15 @@ DEFAULT_GENERATOR = ("HuggingFaceTB/SmolLM2-135M-Instruct", "12fd25f77366fa6b3b4
 
 @dataclass(frozen=True)
 class Strength:
-    """How low a fit the marker accepts."""
+    """How low a fit the marker accepts. `lookup.budget` moves the bar between the lowest and the highest."""
 
-    fit: float
-    """The least fit while the mark is still weak."""
-    fit_once_marked: float
-    """The least fit once the recent text carries a strong mark."""
+    lowest_fit: float
+    usual_fit: float
+    """The bar where even the lowest would leave a capacity under `least_worthwhile`: risk would buy nothing."""
+    highest_fit: float
+    goal: float
+    """The capacity to aim for, as -log10 p, before one more is added for every 100 words up to 300."""
+    least_worthwhile: float = 2.0
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,9 @@ V1 = Scheme(
     encoder="distilbert/distilroberta-base",
     encoder_revision="fb53ab8802853c8e4fbdbcd0529f21fc6f459b2b",
     strengths={
-        "light": Strength(fit=0.93, fit_once_marked=0.96),
-        "balanced": Strength(fit=0.8, fit_once_marked=0.93),
-        "strong": Strength(fit=0.6, fit_once_marked=0.8),
+        "light": Strength(lowest_fit=0.95, usual_fit=0.95, highest_fit=0.97, goal=3.0),
+        "balanced": Strength(lowest_fit=0.65, usual_fit=0.88, highest_fit=0.95, goal=3.3),
+        "strong": Strength(lowest_fit=0.35, usual_fit=0.35, highest_fit=0.85, goal=5.0),
     },
 )
 SCHEMES = {V1.name: V1}

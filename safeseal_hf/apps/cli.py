@@ -14,7 +14,9 @@ from ..schemes import DEFAULT_FPR, DEFAULT_GENERATOR, SCHEMES, V1
 from . import commands
 from .display import printable
 
-_KEY_LIKE = re.compile(r"(?<![\w/-])[0-9a-fA-F]{32,}(?![\w/.])")
+_KEY_LIKE = re.compile(
+    r"(?<![\w/-])(?:[0-9a-fA-F]{48,}|[0-9a-fA-F]{32})(?![\w/.])"
+)  # Not a git revision, which has 40.
 
 
 class _Parser(argparse.ArgumentParser):

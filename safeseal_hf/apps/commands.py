@@ -30,9 +30,11 @@ def generate(options: Namespace) -> int:
 
     from transformers import pipeline, set_seed
 
+    from ..lookup.analyzer import usable_device
+
     model, revision = (options.model, None) if options.model else DEFAULT_GENERATOR
     task: Any = "safeseal-generation"
-    pipe = pipeline(task, model=model, revision=revision, device=options.device, key=key, **settings)
+    pipe = pipeline(task, model=model, revision=revision, device=usable_device(options.device), key=key, **settings)
     if options.seed is not None:
         set_seed(options.seed)
     as_chat = pipe.tokenizer.chat_template and not options.no_chat
@@ -62,8 +64,9 @@ def detect(options: Namespace) -> int:
     key, texts = _key(options), [read_text(name).text for name in options.files]
 
     from ..detection.modeling import SafeSealDetector
+    from ..lookup.analyzer import usable_device
 
-    detector = SafeSealDetector.from_scheme(options.scheme or V1.name).to(options.device)
+    detector = SafeSealDetector.from_scheme(options.scheme or V1.name).to(usable_device(options.device))
     verdicts = set()
     for name, text in zip(options.files, texts, strict=True):
         found = detector.detect(text, key, fpr=options.fpr)
@@ -72,7 +75,9 @@ def detect(options: Namespace) -> int:
             about = {"file": name, "scheme": detector.config.scheme, "key_fingerprint": key.fingerprint}
             print(json.dumps({**about, **asdict(found)}), flush=True)
         else:
-            print(f"{printable(name)}: {detection_summary(found.verdict, found.p_value, found.min_p_value)}", flush=True)
+            print(
+                f"{printable(name)}: {detection_summary(found.verdict, found.p_value, found.min_p_value)}", flush=True
+            )
     return next(code for verdict, code in _EXIT_CODES.items() if verdict in verdicts)
 
 

@@ -78,7 +78,9 @@ def write_atomically(path: Path, content: bytes) -> None:
 def check_output(path: Path) -> None:
     """Refuses, before any work, a place that cannot or must not be written."""
     if path.is_dir() or not path.resolve().parent.is_dir():
-        raise InputError(f"Cannot write {path}: " + ("it is a folder." if path.is_dir() else "its folder does not exist."))
+        raise InputError(
+            f"Cannot write {path}: " + ("it is a folder." if path.is_dir() else "its folder does not exist.")
+        )
     if path.is_file():
         with path.open("rb") as file:
             if b'"format": "safeseal-key"' in file.read(100):

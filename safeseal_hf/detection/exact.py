@@ -4,10 +4,9 @@ from collections import Counter
 from numbers import Real
 
 from ..errors import InputError
-from ..evidence.links import links_of
 from ..evidence.tail import tail_probability
 from ..evidence.terms import Rank
-from ..evidence.weighing import p_value, score, text_terms
+from ..evidence.weighing import p_value, score, table_terms
 from ..lookup.table import LookupTable
 from .results import Detection, Verdict, WordEvidence
 
@@ -24,7 +23,7 @@ def checked_fpr(fpr: object) -> float:
 
 
 def judge_table(text: str, table: LookupTable, rank: Rank, fpr: float) -> Detection:
-    terms = text_terms(links_of(table.sites), table.word_count)
+    terms = table_terms(table)
     observed, least = p_value(terms, rank), tail_probability(terms, 0)
     verdict: Verdict = "marked" if observed <= fpr else "too_short" if least > fpr**_HEADROOM else "not_found"
     scores = {term.lemma: score(term, rank) for term in terms}

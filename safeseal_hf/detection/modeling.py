@@ -34,7 +34,9 @@ class SafeSealDetector(PreTrainedModel):
     @classmethod
     def from_scheme(cls, scheme: str = "v1") -> "SafeSealDetector":
         """The exact test for a scheme."""
-        return cls(SafeSealConfig(scheme=scheme)).eval()
+        detector = cls(SafeSealConfig(scheme=scheme))
+        detector.eval()
+        return detector
 
     @overload
     def detect(  # type: ignore[overload-overlap]

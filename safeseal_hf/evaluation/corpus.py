@@ -5,13 +5,14 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
 
 MAIN_SOURCES = ("c4_news", "llm_chat", "llm_continuations")
+_LONGEST_ROW, _LONGEST_DOCUMENT = 150, 1_000
 
 
 @dataclass(frozen=True)
@@ -40,24 +41,40 @@ def first_words(text: str, count: int) -> str | None:
 def passages(
     folder: Path, split: str, words: int, count: int, seed: int = 0, sources: Sequence[str] = MAIN_SOURCES
 ) -> list[Row]:
-    """Up to `count` texts of exactly `words` words, in equal shares from each source, each from a new document if any is left."""
-    shares = []
+    """Up to `count` texts, in equal shares from the sources, cut after `words` words. With 0, rows stay whole."""
+    found: list[Row] = []
     for source in sources:
         rows = read_source(folder, source, split)
         random.Random(seed).shuffle(rows)
-        shares.append(list(islice(_cut(rows, words), count // len(sources))))
-    return [row for share in shares for row in share]
+        found += islice(
+            _cut(rows, words) if words <= _LONGEST_DOCUMENT else _strung(rows, words), count // len(sources)
+        )
+    return found
 
 
 def _cut(rows: Sequence[Row], words: int) -> Iterator[Row]:
-    """Up to 150 words a text is one row. Longer ones join the rows of one document."""
-    by_doc: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        by_doc[row.doc].append(row)
+    """One text from each document before a second from any. Texts longer than a row join one document's rows."""
     turns: list[tuple[int, Row]] = []
-    for group in by_doc.values():
-        if words > 150:
-            group = [Row(group[0].id, group[0].doc, "\n\n".join(row.text for row in group), group[0].prompt)]
-        texts = ((row, first_words(row.text, words)) for row in group)
-        turns += enumerate(Row(row.id, row.doc, text, row.prompt) for row, text in texts if text)
+    for group in _by_document(rows):
+        if words > _LONGEST_ROW:
+            group = [replace(group[0], text="\n\n".join(row.text for row in group))]
+        texts = ((row, first_words(row.text, words) if words else row.text) for row in group)
+        turns += enumerate(replace(row, text=text) for row, text in texts if text)
     return (row for _, row in sorted(turns, key=lambda turn: turn[0]))
+
+
+def _strung(rows: Sequence[Row], words: int) -> Iterator[Row]:
+    """Texts longer than any document are several documents in a row."""
+    parts: list[Row] = []
+    for group in _by_document(rows):
+        parts += group
+        if text := first_words("\n\n".join(row.text for row in parts), words):
+            yield replace(parts[0], text=text)
+            parts = []
+
+
+def _by_document(rows: Sequence[Row]) -> list[list[Row]]:
+    groups: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[row.doc].append(row)
+    return list(groups.values())

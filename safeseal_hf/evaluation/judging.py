@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..lookup.segments import sentences
 from ..marking.results import Edit
-from .detection_rates import Trial
+from .trials import Trial
 
 _BEFORE, _AFTER = 110, 90
 _LINES_A_SHEET = 400
@@ -33,7 +33,8 @@ def write_edit_sheets(trials: Sequence[Trial], count: int, stem: Path, seed: int
 
 def write_reply_sheets(trials: Sequence[Trial], stem: Path, replies_a_sheet: int = 25) -> None:
     entries = [
-        f"=== {number}\n--- PROMPT\n{trial.row.prompt}\n--- ORIGINAL\n{trial.row.text}\n--- EDITED\n{trial.marked.text}\n\n"
+        f"=== {number}\n--- PROMPT\n{trial.row.prompt}\n--- ORIGINAL\n{trial.row.text}\n"
+        f"--- EDITED\n{trial.marked.text}\n\n"
         for number, trial in enumerate(trials, 1)
     ]
     for sheet, first in enumerate(range(0, len(entries), replies_a_sheet)):

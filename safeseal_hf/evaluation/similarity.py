@@ -11,6 +11,8 @@ from nltk.metrics.distance import edit_distance
 from transformers import AutoModel, AutoTokenizer
 
 from ..lookup.parser import load_parser
+from ..lookup.spans import Spans
+from ..marking.results import Edit
 
 _TEXT_PAIRS = datasets.Features({"predictions": datasets.Value("string"), "references": datasets.Value("string")})
 
@@ -22,7 +24,11 @@ class BertScore(evaluate.Metric):  # type: ignore[misc]
         return evaluate.MetricInfo(description="BERTScore", citation="", features=_TEXT_PAIRS)
 
     def _compute(
-        self, predictions: Sequence[str], references: Sequence[str], model: str = "FacebookAI/roberta-large", layer: int = 17
+        self,
+        predictions: Sequence[str],
+        references: Sequence[str],
+        model: str = "FacebookAI/roberta-large",
+        layer: int = 17,
     ) -> dict[str, float]:
         tokenizer: Any = AutoTokenizer.from_pretrained(model)
         encoder = AutoModel.from_pretrained(model, num_hidden_layers=layer, add_pooling_layer=False).eval()
@@ -41,14 +47,23 @@ class BertScore(evaluate.Metric):  # type: ignore[misc]
 
 
 class EntitySimilarity(evaluate.Metric):  # type: ignore[misc]
-    """Greedy matches of the two texts' entities, each the mean of cosine and Levenshtein similarity, over their union."""
+    """Greedy matches of entities, each the mean of cosine and Levenshtein similarity, over the union's size."""
 
     def _info(self) -> evaluate.MetricInfo:
         return evaluate.MetricInfo(description="Entity similarity", citation="", features=_TEXT_PAIRS)
 
     def _compute(self, predictions: Sequence[str], references: Sequence[str]) -> dict[str, float]:
-        scores = [_overlap(_entities(one), _entities(other)) for one, other in zip(predictions, references, strict=True)]
+        scores = [
+            _overlap(_entities(one), _entities(other)) for one, other in zip(predictions, references, strict=True)
+        ]
         return {"entity_similarity": float(np.mean(scores))}
+
+
+def edits_in_entities_or_numbers(text: str, edits: Sequence[Edit]) -> int:
+    """By a parse of the whole text as it was given, which need not agree with the marker's parse in blocks."""
+    tokens = (token for token in load_parser()(text) if token.ent_type_ or token.like_num)
+    spans = Spans((token.idx, token.idx + len(token)) for token in tokens)
+    return sum(spans.overlaps(edit.start, edit.end) for edit in edits)
 
 
 def _entities(text: str) -> set[str]:

@@ -1,17 +1,19 @@
 """Links: how likely a site's word is to have met each of its rivals. The weights never depend on a key."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from safetensors.numpy import load_file
 
+from ..lookup.budget import least_fits
 from ..lookup.data_files import DATA
 from ..lookup.lexicon import load_lexicon
 from ..lookup.network import Matrix, run_network
-from ..lookup.table import Candidate, Site
+from ..lookup.table import Candidate, LookupTable, Site
+from ..schemes import V1
 
 WEIGHTS = DATA / "links.safetensors"
 _HOPELESS_FIT = 0.3
@@ -30,11 +32,30 @@ def load_link_weights() -> dict[str, Matrix]:
     return load_file(WEIGHTS)
 
 
-def rivals_of(site: Site) -> list[Candidate]:
-    return [candidate for candidate in site.candidates if max(candidate.fit, candidate.back_fit) > _HOPELESS_FIT]
+def links_of(table: LookupTable) -> list[Link]:
+    return weigh(*meetings_in(table), load_link_weights())
 
 
-def link_features(site: Site, rival: Candidate) -> list[float]:
+def meetings_in(table: LookupTable) -> tuple[list[tuple[str, str]], Matrix]:
+    """Each site's lemma with each of its rivals, and a row of features for every such meeting."""
+    bars = least_fits(table.sites, table.word_count, V1.strength("balanced"), lambda c: max(c.fit, c.back_fit))
+    meetings = [
+        (site, rival, bar)
+        for site, bar in zip(table.sites, bars, strict=True)
+        for rival in site.candidates
+        if max(rival.fit, rival.back_fit) > _HOPELESS_FIT
+    ]
+    features = np.array([_features(*meeting) for meeting in meetings], dtype=np.float32)
+    return [(site.lemma, rival.lemma) for site, rival, _ in meetings], features
+
+
+def weigh(pairs: Sequence[tuple[str, str]], features: Matrix, weights: Mapping[str, Matrix]) -> list[Link]:
+    hazards = np.logaddexp(0, run_network(weights, features)[:, 0]).tolist() if pairs else []
+    return [Link(lemma, rival, hazard) for (lemma, rival), hazard in zip(pairs, hazards, strict=True)]
+
+
+def _features(site: Site, rival: Candidate, bar: float) -> list[float]:
+    """`bar` is a guess at the least fit that the marker accepted there."""
     rates = load_lexicon().rates
     others = [other for other in site.candidates if other is not rival]
     return [
@@ -42,6 +63,9 @@ def link_features(site: Site, rival: Candidate) -> list[float]:
         _log_odds(rival.back_fit),
         float(rival.fit > 0),
         float(rival.back_fit > 0),
+        _log_odds(bar),
+        math.tanh(_log_odds(rival.fit) - _log_odds(bar)),
+        math.tanh(_log_odds(rival.back_fit) - _log_odds(bar)),
         _log_odds(max((other.fit for other in others), default=0.0)),
         _log_odds(max((other.back_fit for other in others), default=0.0)),
         max(-8.0, min(8.0, rival.gap)),
@@ -51,15 +75,6 @@ def link_features(site: Site, rival: Candidate) -> list[float]:
         float(" " in site.lemma),
         float(" " in rival.lemma),
     ]
-
-
-def links_of(sites: Iterable[Site], weights: Mapping[str, Matrix] | None = None) -> list[Link]:
-    pairs = [(site, rival) for site in sites for rival in rivals_of(site)]
-    if not pairs:
-        return []
-    features = np.array([link_features(site, rival) for site, rival in pairs], dtype=np.float32)
-    hazards = np.logaddexp(0, run_network(weights or load_link_weights(), features)[:, 0])
-    return [Link(site.lemma, rival.lemma, hazard) for (site, rival), hazard in zip(pairs, hazards.tolist(), strict=True)]
 
 
 def _log_odds(fit: float) -> float:

@@ -1,12 +1,13 @@
 """From links and a key to a p-value."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from ..keys import SafeSealKey, prf
 from ..lookup.lexicon import load_lexicon
-from .links import Link
+from ..lookup.table import LookupTable
+from .links import links_of
 from .tail import tail_probability
 from .terms import STEP, Rank, Term, terms_of
 
@@ -26,8 +27,8 @@ def emphasis_at(word_count: int) -> Callable[[str], float]:
     return lambda lemma: 1 / (1 + _DISCOUNT * rates.get(lemma, 0.0) * word_count / 10_000)
 
 
-def text_terms(links: Iterable[Link], word_count: int) -> list[Term]:
-    return terms_of(links, emphasis_at(word_count))
+def table_terms(table: LookupTable) -> list[Term]:
+    return terms_of(links_of(table), emphasis_at(table.word_count))
 
 
 def p_value(terms: Sequence[Term], rank: Rank) -> float:
@@ -36,5 +37,7 @@ def p_value(terms: Sequence[Term], rank: Rank) -> float:
 
 def score(term: Term, rank: Rank) -> float:
     """The term's log-likelihood ratio: above zero it speaks for the mark."""
-    expected = sum(chance * math.exp(-STEP * penalty) for chance, penalty in zip(term.chances(), term.penalties, strict=True))
+    expected = sum(
+        chance * math.exp(-STEP * penalty) for chance, penalty in zip(term.chances(), term.penalties, strict=True)
+    )
     return -STEP * term.penalty(rank) - math.log(expected)

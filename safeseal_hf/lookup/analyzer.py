@@ -1,9 +1,10 @@
 """From a text to its lookup table."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 
 import torch
 
@@ -17,6 +18,8 @@ from .lexicon import load_lexicon
 from .reader import Place, ReadText, read
 from .slots import options
 from .table import Candidate, LookupTable, Site
+
+_BATCH = 256
 
 
 class Analyzer:
@@ -33,47 +36,69 @@ class Analyzer:
 
     def tabulate(self, text: ReadText) -> LookupTable:
         starts = [word.start for word in text.words]
+        batches = (text.places[first : first + _BATCH] for first in range(0, len(text.places), _BATCH))
         sites = [
             Site(
                 *text.clean.source_range(place.slot.start, place.slot.end),
                 lemma=place.slot.lemma,
                 position=bisect_left(starts, place.slot.start),
                 term=term_of(place.slot),
-                candidates=self._candidates(place),
+                candidates=candidates,
                 place=place,
             )
-            for place in text.places
+            for place, candidates in zip(text.places, chain.from_iterable(map(self._candidates, batches)), strict=True)
         ]
-        return LookupTable(tuple(make_coherent(text.words, sites)), len(starts), text.open_sentences > 0, text.clean)
+        return LookupTable(tuple(make_coherent(text, sites)), text)
 
-    def after_edit(self, site: Site, winner: Candidate) -> Site:
-        """The site as it will read with `winner` in it. The word was masked, so no model needs to run again."""
-        place = replace(site.place, slot=replace(site.place.slot, lemma=winner.lemma, word=winner.word))
-        return replace(site, lemma=winner.lemma, candidates=self._candidates(place), place=place)
+    def after_edits(self, table: LookupTable, winners: Sequence[Candidate | None]) -> LookupTable:
+        """The table as it will read with the winners in, offsets aside. They were masked, so no model runs again."""
+        places = {
+            index: replace(site.place, slot=replace(site.place.slot, lemma=winner.lemma, word=winner.word))
+            for index, (site, winner) in enumerate(zip(table.sites, winners, strict=True))
+            if winner
+        }
+        sites = list(table.sites)
+        for (index, place), found in zip(places.items(), self._candidates(list(places.values())), strict=True):
+            slot = place.slot
+            sites[index] = replace(sites[index], lemma=slot.lemma, term=term_of(slot), candidates=found, place=place)
+        return replace(table, sites=tuple(make_coherent(table.text, sites)))
 
-    def _candidates(self, place: Place) -> tuple[Candidate, ...]:
-        found, word = options(place.slot, self.lexicon), place.slot.word
-        forward = {o.lemma: Swap(place, o.forward, word, o.word) for o in found if o.forward}
-        backward = {o.lemma: Swap(place, o.backward, o.word, word) for o in found if o.backward}
-        scores = fits([*forward.values(), *backward.values()], self.lexicon, self.encoder)
-        fit = dict(zip(forward, scores, strict=False))
-        back_fit = dict(zip(backward, scores[len(forward) :], strict=True))
-        own = log_probability(word, place, self.encoder)
-        return tuple(
-            Candidate(
-                option.lemma,
-                option.word,
-                fit.get(option.lemma, 0.0),
-                back_fit.get(option.lemma, 0.0),
-                log_probability(option.word, place, self.encoder) - own,
+    def _candidates(self, places: Sequence[Place]) -> list[tuple[Candidate, ...]]:
+        found = [options(place.slot, self.lexicon) for place in places]
+        swaps = []
+        for place, its_options in zip(places, found, strict=True):
+            for option in its_options:
+                if option.forward:
+                    swaps.append(Swap(place, option.forward, place.slot.word, option.word))
+                if option.backward:
+                    swaps.append(Swap(place, option.backward, option.word, place.slot.word))
+        scores = iter(fits(swaps, self.lexicon, self.encoder))
+        return [
+            tuple(
+                Candidate(
+                    option.lemma,
+                    option.word,
+                    fit=next(scores) if option.forward else 0.0,
+                    back_fit=next(scores) if option.backward else 0.0,
+                    gap=log_probability(option.word, place, self.encoder)
+                    - log_probability(place.slot.word, place, self.encoder),
+                )
+                for option in its_options
             )
-            for option in found
-        )
+            for place, its_options in zip(places, found, strict=True)
+        ]
 
 
 def get_analyzer(scheme: str, device: str | torch.device = "cpu") -> Analyzer:
     """Models are loaded once for each scheme and device, and shared."""
     return _load(scheme, torch.device(device))
+
+
+def usable_device(name: str | int | torch.device) -> torch.device:
+    try:
+        return torch.empty(0, device=name).device
+    except (RuntimeError, AssertionError) as error:  # A build without CUDA asserts.
+        raise InputError(f"Cannot use the device {name!r}: {str(error).splitlines()[0]}") from None
 
 
 @cache

@@ -1,14 +1,15 @@
-"""The key-free rules that keep edits right together: no echo, no overuse, and one name for one thing."""
+"""The key-free rules that keep edits right together: no echo, no overuse, one spelling, and one name for one thing."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from .dialect import is_american_spelling, is_british
 from .language import FUNCTION_WORDS
-from .reader import Word
+from .reader import ReadText, Word
 from .slots import Slot
-from .table import Site
+from .table import Candidate, Site
 
 TERM_REACH = 200
 MOST_USES = 4
@@ -70,12 +71,14 @@ def usage_of(words: Sequence[Word], sites: Sequence[Site]) -> Usage:
     return usage
 
 
-def make_coherent(words: Sequence[Word], sites: Sequence[Site]) -> list[Site]:
-    """Drops the candidates that crowd, and gives each site of a term the least fit that any of them has."""
-    usage = usage_of(words, sites)
-    sites = [
-        replace(site, candidates=tuple(c for c in site.candidates if not usage.crowds(c.lemma, site))) for site in sites
-    ]
+def make_coherent(text: ReadText, sites: Sequence[Site]) -> list[Site]:
+    """Drops the candidates that clash, and gives each site of a term the least fit that any of them has."""
+    usage, british = usage_of(text.words, sites), is_british(text.clean.text)
+
+    def clashes(candidate: Candidate, site: Site) -> bool:
+        return usage.crowds(candidate.lemma, site) or (british and is_american_spelling(candidate.word))
+
+    sites = [replace(site, candidates=tuple(c for c in site.candidates if not clashes(c, site))) for site in sites]
     return [_with_shared_fits(site, fellows, usage) for site, fellows in zip(sites, fellows_of(sites), strict=True)]
 
 

@@ -170,10 +170,16 @@ def _modifier(span: Span, head: Token) -> set[str]:
 def _opens_clause(span: Span) -> bool:
     last = span[-1]
     if last.dep_ == "cc":
-        verbs = [token for token in (last.head, *last.head.rights) if token.i > last.i and token.dep_ in ("conj", "ROOT")]
+        verbs = [
+            token for token in (last.head, *last.head.rights) if token.i > last.i and token.dep_ in ("conj", "ROOT")
+        ]
     else:
         verbs = [last.head] if last.dep_ in ("mark", "advmod", "nsubj", "dobj") and last.head.i > last.i else []
-    return any(child.dep_ in ("nsubj", "nsubjpass", "expl") and child.i > last.i for verb in verbs[:1] for child in verb.children)
+    return any(
+        child.dep_ in ("nsubj", "nsubjpass", "expl") and child.i > last.i
+        for verb in verbs[:1]
+        for child in verb.children
+    )
 
 
 def _is_person(token: Token) -> bool:

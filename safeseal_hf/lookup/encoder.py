@@ -65,11 +65,12 @@ class Encoder:
     def is_known(self, word: str) -> bool:
         return self._tokenizer.token_to_id(f"Ġ{word}") is not None
 
-    def log_probabilities(self, expectation: Expectation, filler: Filler) -> Vector:
+    def log_probabilities(self, expectation: Expectation, filler: Filler) -> list[float]:
         """Of each of the filler's pieces, as if it alone filled the slot."""
-        pieces = list(filler.pieces)
-        scores: Vector = self._embeddings[pieces] @ expectation.state + self._priors[pieces]
-        return scores - np.float32(expectation.log_total)
+        return [
+            float(self._embeddings[piece].dot(expectation.state) + self._priors[piece]) - expectation.log_total
+            for piece in filler.pieces
+        ]
 
     def prior(self, filler: Filler) -> float:
         return float(self._priors[filler.pieces[0]])

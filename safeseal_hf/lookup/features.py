@@ -10,7 +10,22 @@ from .reader import Place
 from .slots import frame_of
 
 _KINDS = (*"nvarx", *FRAMES, *FORMS["n"], *FORMS["v"], "A", "B", "C")
-_TAGS = ("pass", "person", "mass", "attr", "start", "end", "neg", "cmp", ">ADP", ">NOUN", ">DET", ">PUNCT", "<ADV", "<ADJ")
+_TAGS = (
+    "pass",
+    "person",
+    "mass",
+    "attr",
+    "start",
+    "end",
+    "neg",
+    "cmp",
+    ">ADP",
+    ">NOUN",
+    ">DET",
+    ">PUNCT",
+    "<ADV",
+    "<ADJ",
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +39,8 @@ class Swap:
 
 
 def log_probability(word: str, place: Place, encoder: Encoder) -> float:
-    return float(encoder.log_probabilities(place.expectation, encoder.filler(word, place.expectation.spaced)).mean())
+    scores = encoder.log_probabilities(place.expectation, encoder.filler(word, place.expectation.spaced))
+    return sum(scores) / len(scores)
 
 
 def measures(swap: Swap, lexicon: Lexicon, encoder: Encoder) -> list[float]:
@@ -33,7 +49,7 @@ def measures(swap: Swap, lexicon: Lexicon, encoder: Encoder) -> list[float]:
     fillers = [encoder.filler(word, expectation.spaced) for word in (swap.old, swap.new)]
     sides = []
     for word, filler, lemma in zip((swap.old, swap.new), fillers, (pair.lemma, pair.substitute), strict=True):
-        scores = encoder.log_probabilities(expectation, filler).tolist()
+        scores = encoder.log_probabilities(expectation, filler)
         mean = sum(scores) / len(scores)
         sides.append(
             [
@@ -53,7 +69,9 @@ def measures(swap: Swap, lexicon: Lexicon, encoder: Encoder) -> list[float]:
     old, new = sides
     gap = new[0] - old[0]
     both_whole = not (old[7] or new[7])
-    reverse = [other.grade for other in lexicon.leaving.get((pair.substitute, pair.pos), ()) if other.substitute == pair.lemma]
+    reverse = [
+        other.grade for other in lexicon.leaving.get((pair.substitute, pair.pos), ()) if other.substitute == pair.lemma
+    ]
     met = [tags for tags in pair.condition.wanted if tags <= slot.tags]
     kinds = {pair.pos, frame_of(slot), slot.form, pair.grade}
     return [

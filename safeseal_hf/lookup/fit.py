@@ -8,7 +8,7 @@ from safetensors.numpy import load_file
 
 from .data_files import DATA
 from .encoder import Encoder
-from .features import Swap, term_hashes, measures
+from .features import Swap, measures, term_hashes
 from .lexicon import Lexicon
 from .network import Matrix, run_network
 

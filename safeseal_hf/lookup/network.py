@@ -12,4 +12,5 @@ def run_network(weights: Mapping[str, Matrix], inputs: Matrix) -> Matrix:
     standard = (inputs - weights["mean"]) / weights["scale"]
     hidden = np.tanh(standard @ weights["hidden.weight"].T + weights["hidden.bias"])
     outputs: Matrix = hidden @ weights["output.weight"].T + weights["output.bias"]
-    return outputs + standard @ weights["direct.weight"].T
+    outputs += standard @ weights["direct.weight"].T
+    return outputs

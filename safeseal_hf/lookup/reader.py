@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 from .cleaning import CleanText, clean
 from .encoder import Encoder, Expectation
-from .language import is_english
+from .language import english_flags
 from .lexicon import Lexicon
 from .parser import load_parser
 from .protection.structure import protect_structure
@@ -39,8 +40,10 @@ class ReadText:
     places: list[Place]
     words: list[Word]
     """Every word of the English prose, protected or not."""
-    open_sentences: int
-    """How many sentences hold an unprotected word, in any language."""
+    is_foreign: bool
+    """Whether most of the prose is in another language."""
+    has_repeats: bool
+    """Whether a sentence stands twice."""
 
 
 def read(text: str, lexicon: Lexicon, encoder: Encoder, skip_repeats: bool = False) -> ReadText:
@@ -49,19 +52,31 @@ def read(text: str, lexicon: Lexicon, encoder: Encoder, skip_repeats: bool = Fal
     protection = protect_structure(text)
     unprotected = protection.everything.blank(text)
     prose = list(sentences(protection.code.blank(text, "\n")))
+    distinct = list(_first_occurrences(text, prose))
+    has_repeats = len(distinct) < len(prose)
     if skip_repeats:
-        prose = list(_first_occurrences(text, prose))
-    english = [span for span in prose if is_english(text[slice(*span)], encoder.is_known)]
+        prose = distinct
+    flags = english_flags([text[slice(*span)] for span in prose], encoder.is_known)
     places: list[Place] = []
     words: list[Word] = []
-    for start, end in blocks(text, english):
+    for start, end in blocks(text, compress(prose, flags)):
         if WORD.search(unprotected, start, end):
             _read_block(text[start:end], start, protection.everything, lexicon, encoder, places, words)
-    return ReadText(cleaned, places, words, sum(bool(WORD.search(unprotected, *span)) for span in prose))
+    running = protection.enclosed.blank(text)
+    leaning = sum(
+        (-1 if flag else 1) * len(running[slice(*span)].strip()) for span, flag in zip(prose, flags, strict=True)
+    )
+    return ReadText(cleaned, places, words, is_foreign=leaning > 0, has_repeats=has_repeats)
 
 
 def _read_block(
-    block: str, offset: int, protected: Spans, lexicon: Lexicon, encoder: Encoder, places: list[Place], words: list[Word]
+    block: str,
+    offset: int,
+    protected: Spans,
+    lexicon: Lexicon,
+    encoder: Encoder,
+    places: list[Place],
+    words: list[Word],
 ) -> None:
     parser = load_parser()
     # The zone frees each block's strings, which spaCy would otherwise keep for good.

@@ -1,9 +1,10 @@
 """The lookup table: where a text may change, and to what."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from .cleaning import CleanText
-from .reader import Place
+if TYPE_CHECKING:  # Reading a table needs no model.
+    from .reader import Place, ReadText
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,15 @@ class Site:
     term: str | None
     """Sites that share a term name one thing, so they change together or not at all."""
     candidates: tuple[Candidate, ...]
-    place: Place = field(repr=False, compare=False)
+    place: "Place" = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
 class LookupTable:
     sites: tuple[Site, ...]
-    word_count: int
-    """The words of English prose."""
-    has_open_text: bool
-    """Whether any word at all is unprotected."""
-    clean: CleanText = field(repr=False)
+    text: "ReadText" = field(repr=False)
+
+    @property
+    def word_count(self) -> int:
+        """The words of English prose."""
+        return len(self.text.words)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..errors import InputError, InputTypeError
 from ..lookup.coherence import fellows_of
@@ -45,7 +46,7 @@ class Request:
 
 
 def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
-    """The table's sites, each with only the candidates that may be put in."""
+    """The table's sites, each without the candidates that may not be put in."""
     text = request.text
     protected = Spans(
         [
@@ -65,7 +66,7 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
         change = change_for(text, site, candidate)
         word = candidate.word.lower()
         names = {candidate.lemma, word, *candidate.lemma.split(), *word.split()}
-        return candidate.fit > 0 and not names & banned and change is not None and not protected.overlaps(*change[:2])
+        return not names & banned and change is not None and not protected.overlaps(*change[:2])
 
     return [
         replace(site, candidates=())
@@ -113,7 +114,7 @@ def _names_in(site: Site, words: set[str]) -> bool:
 def _checked(name: str, terms: object, patterns: bool = False) -> list[str | re.Pattern[str]]:
     if terms is None:
         return []
-    items = list(terms) if isinstance(terms, Iterable) and not isinstance(terms, (str, bytes)) else [terms]
+    items: list[Any] = list(terms) if isinstance(terms, Iterable) and not isinstance(terms, (str, bytes)) else [terms]
     for item in items:
         if not (isinstance(item, str) or (patterns and isinstance(item, re.Pattern) and isinstance(item.pattern, str))):
             kinds = "strings or compiled text patterns" if patterns else "strings"

@@ -3,11 +3,12 @@
 import json
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from transformers.utils import CONFIG_NAME, cached_file
+from transformers.utils import CONFIG_NAME
+from transformers.utils.hub import cached_file
 
 from ..errors import InputError
 from .limits import Limits
@@ -21,7 +22,7 @@ _VERSION = 1
 class Settings:
     scheme: str = "v1"
     strength: str = "balanced"
-    limits: Limits = Limits()
+    limits: Limits = field(default_factory=Limits)
 
 
 def stored_form(settings: Settings) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import torch
 from ..errors import InputError
 from ..evidence.weighing import rank_under
 from ..keys import SafeSealKey, resolve_key
-from ..lookup.analyzer import checked_texts
+from ..lookup.analyzer import checked_texts, usable_device
 from ..schemes import get_scheme
 from .limits import Limits, NeverUse, Prompt, Protect, Request, prompt_text
 from .marker import mark_request
@@ -40,7 +40,7 @@ class SafeSealWatermarker:
         get_scheme(scheme).strength(strength)
         self.scheme, self.strength = scheme, strength
         self._limits = Limits().plus(protect, never_use)
-        self._device = torch.device(device)
+        self._device = usable_device(device)
 
     def __repr__(self) -> str:
         return f"SafeSealWatermarker(scheme={self.scheme!r}, strength={self.strength!r})"
@@ -106,7 +106,9 @@ class SafeSealWatermarker:
         """Loads settings from a folder or a Hub repo. `hub_options` are `revision`, `token` and their like."""
         settings = load_settings(name_or_path, **hub_options)
         limits = settings.limits
-        return cls(settings.scheme, settings.strength, protect=limits.protect, never_use=limits.never_use, device=device)
+        return cls(
+            settings.scheme, settings.strength, protect=limits.protect, never_use=limits.never_use, device=device
+        )
 
 
 def _prompts(prompt: object, count: int | None) -> list[str]:

@@ -16,11 +16,11 @@ from .inputs import is_lazy, is_many, items_of
 class SafeSealDetectionPipeline(Pipeline):
     """`SafeSealDetector.detect` as a pipeline: a dictionary for each text. It takes `key` and `fpr`."""
 
-    _load_tokenizer = False
-    _load_processor = False
-    _load_image_processor = False
-    _load_video_processor = False
-    _load_feature_extractor = False
+    _load_tokenizer: Any = False
+    _load_processor: Any = False
+    _load_image_processor: Any = False
+    _load_video_processor: Any = False
+    _load_feature_extractor: Any = False
 
     model: SafeSealDetector
 
@@ -37,10 +37,10 @@ class SafeSealDetectionPipeline(Pipeline):
         # Each text is analysed by itself, so there is nothing to collate.
         kwargs.update(batch_size=1, num_workers=0)
         if not is_many(inputs):
-            return super().__call__(checked_text(inputs), **kwargs)  # type: ignore[no-untyped-call]
+            return super().__call__(checked_text(inputs), **kwargs)
         items = items_of(inputs, ("text",))
         texts = (checked_text(item) for item in items) if is_lazy(inputs) else checked_texts(items)
-        return super().__call__(texts, **kwargs) if texts else []  # type: ignore[no-untyped-call]
+        return super().__call__(texts, **kwargs) if texts else []
 
     def _sanitize_parameters(self, key: Any = None, fpr: Any = None, **unknown: Any) -> tuple[dict[str, Any], ...]:
         if unknown:

@@ -56,7 +56,7 @@ class SafeSealPipeline(TextGenerationPipeline):
             tokenizer.pad_token = tokenizer.eos_token  # Batches need one.
         super().__init__(model, tokenizer, **kwargs)
 
-    def __call__(self, text_inputs: Any, **kwargs: Any) -> Any:
+    def __call__(self, text_inputs: Any, **kwargs: Any) -> Any:  # type: ignore[override]
         """Completes a prompt or chat, or each of many: a list, a tuple, a dataset, its column, or an iterator."""
         # The key is settled first, so that no text is generated in vain.
         given = kwargs.get("key")
@@ -70,7 +70,7 @@ class SafeSealPipeline(TextGenerationPipeline):
             return []
         if isinstance(first, Mapping) and "role" in first:
             return super().__call__(_checked_prompt([first, *items]), **kwargs)
-        prompts = (_checked_prompt(item) for item in chain([first], items))
+        prompts: Any = (_checked_prompt(item) for item in chain([first], items))
         return super().__call__(prompts if is_lazy(text_inputs) else list(prompts), **kwargs)
 
     def _sanitize_parameters(self, **kwargs: Any) -> tuple[dict[str, Any], ...]:  # type: ignore[override]
@@ -84,16 +84,18 @@ class SafeSealPipeline(TextGenerationPipeline):
         if "scheme" in kwargs:
             raise InputError("scheme is chosen when the pipeline is made, not for each call.")
         kwargs.pop("return_tensors", None)  # It is false by now, which the base class would take for true.
-        before, forward, after = super()._sanitize_parameters(**kwargs)  # type: ignore[no-untyped-call]
+        before, forward, after = super()._sanitize_parameters(**kwargs)
         return before, forward, {**after, **given}
 
     def postprocess(  # type: ignore[override]
         self, model_outputs: dict[str, Any], key: SafeSealKey, return_edits: bool = False, **options: Any
     ) -> list[dict[str, Any]]:
-        settings = replace(self._settings, **{name: options.pop(name) for name in ("strength", "limits") if name in options})
+        settings = replace(
+            self._settings, **{name: options.pop(name) for name in ("strength", "limits") if name in options}
+        )
         # Anything beside the tokens, such as scores, would give the unmarked text away.
         tokens = {name: model_outputs[name] for name in ("generated_sequence", "input_ids", "prompt_text")}
-        records: list[dict[str, Any]] = super().postprocess(tokens, **options)  # type: ignore[no-untyped-call]
+        records: list[dict[str, Any]] = super().postprocess(tokens, **options)
         prompt = tokens["prompt_text"]
         request = Request(
             "",
@@ -147,7 +149,7 @@ def _checked_prompt(prompt: Any) -> Any:
     if isinstance(prompt, (str, Chat)):
         return prompt
     if isinstance(prompt, (list, tuple)) and prompt and all(isinstance(message, Mapping) for message in prompt):
-        return Chat(list(prompt))
+        return Chat(list(prompt))  # type: ignore[arg-type]
     kind = "None" if prompt is None else type(prompt).__name__
     raise InputTypeError(f"A prompt must be a str or a list of chat messages, not {kind}.")
 

@@ -12,7 +12,12 @@ _NETWORK_PENALTY = 8.0
 _STEPS = 150
 _NEGLIGIBLE = 0.02
 # The prior spread of each hashed term, in the order of `features.term_hashes`.
-_SPREADS = (*(0.55, 0.25, 0.25, 0.4, 0.3, 0.3), *(0.3, 0.25, 0.2, 0.5, 0.35, 0.35), *(0.3, 0.15, 0.15, 0.3, 0.25, 0.25), 0.4)
+_SPREADS = (
+    *(0.55, 0.25, 0.25, 0.4, 0.3, 0.3),
+    *(0.3, 0.25, 0.2, 0.5, 0.35, 0.35),
+    *(0.3, 0.15, 0.15, 0.3, 0.25, 0.25),
+    0.4,
+)
 # Each term has a part that both faults share, and a smaller one that tells them apart.
 _MIXING = torch.tensor([[1.0, 1.0], [-0.35, 0.65]])
 

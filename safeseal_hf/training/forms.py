@@ -11,8 +11,8 @@ _PLURAL_ONLY = frozenset(
     "surroundings thanks troops".split()
 )
 _NO_PLURAL = frozenset(
-    "advice aid assistance baggage clothing data equipment evidence feedback furniture garbage guidance help information "
-    "knowledge luggage merchandise money progress research staff trash work".split()
+    "advice aid assistance baggage clothing data equipment evidence feedback furniture garbage guidance help "
+    "information knowledge luggage merchandise money progress research staff trash work".split()
 )
 # Where lemminflect's first choice is not the usual American one.
 _IRREGULAR = {
@@ -50,7 +50,9 @@ def inflect(lemma: str, pos: str, form: str) -> str:
 def form_rows(folder: Path = DATA) -> list[list[str]]:
     entries = {(word, row[1]) for row in read_rows(folder / "lexicon.tsv") for word in (row[0], row[2])}
     return sorted(
-        [lemma, pos, ",".join(inflect(lemma, pos, form) for form in FORMS[pos])] for lemma, pos in entries if pos in FORMS
+        [lemma, pos, ",".join(inflect(lemma, pos, form) for form in FORMS[pos])]
+        for lemma, pos in entries
+        if pos in FORMS
     )
 
 

@@ -28,7 +28,7 @@ class Label:
 
 def read_labels(path: Path) -> dict[str, list[Label]]:
     """By row id. A line of the file holds one site, with its replacements listed under each verdict."""
-    labels = defaultdict(list)
+    labels: dict[str, list[Label]] = defaultdict(list)
     for row_id, start, original, *listed in read_rows(path):
         for verdict, replacements in zip(range(len(LABELS)), listed, strict=True):
             labels[row_id] += [Label(int(start), original, word, verdict) for word in replacements.split(",") if word]

@@ -4,17 +4,16 @@ Every text must be marked with a key of its own: weights fitted under one key wo
 that key would be false.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from ..evidence.links import Link, link_features, links_of, rivals_of
-from ..evidence.terms import EPSILON, MOST_RIVALS, Rank, Term, assign_rivals
+from ..evidence.links import Link, weigh
+from ..evidence.terms import EPSILON, MOST_RIVALS, Term, assign_rivals
 from ..lookup.network import Matrix
-from ..lookup.table import Site
 from .network import Network, minimise
 
 _WIDTH = 12
@@ -24,10 +23,11 @@ _STEPS = 150
 
 @dataclass(frozen=True)
 class Sample:
-    """The sites that a detector finds in a marked text, and the throw-away key that marked it."""
+    """The meetings that a detector finds in a marked text, and each lemma's u under the key that marked it."""
 
-    sites: Sequence[Site]
-    rank: Rank
+    pairs: Sequence[tuple[str, str]]
+    features: Matrix
+    ranks: Mapping[str, int]
 
 
 def fit_links(samples: Sequence[Sample]) -> dict[str, Matrix]:
@@ -38,23 +38,27 @@ def fit_links(samples: Sequence[Sample]) -> dict[str, Matrix]:
 def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[str, Matrix]:
     """Maximises the likelihood of who beat whom, against the same under a random key."""
     torch.manual_seed(0)
-    features, cells, outcomes = [], [], []
+    features, cells = [], []
+    outcomes: list[int] = []
     for sample in samples:
-        links = links_of(sample.sites, weights) if weights else _guessed_links(sample.sites)
+        links = weigh(sample.pairs, sample.features, weights) if weights else _guessed_links(sample)
         cell_of = {}
         for lemma, rivals in assign_rivals(links, lambda _: 1.0).items():
             cell_of.update({(lemma, rival): len(outcomes) * MOST_RIVALS + bit for bit, rival in enumerate(rivals)})
-            outcomes.append(sum(1 << bit for bit, rival in enumerate(rivals) if sample.rank(rival) > sample.rank(lemma)))
-        for site in sample.sites:
-            for rival in rivals_of(site):
-                if (site.lemma, rival.lemma) in cell_of:
-                    features.append(link_features(site, rival))
-                    cells.append(cell_of[site.lemma, rival.lemma])
+            outcomes.append(
+                sum(1 << bit for bit, rival in enumerate(rivals) if sample.ranks[rival] > sample.ranks[lemma])
+            )
+        for pair, row in zip(sample.pairs, sample.features, strict=True):
+            if pair in cell_of:
+                features.append(row)
+                cells.append(cell_of[pair])
 
     inputs, cell_index = torch.from_numpy(np.array(features, dtype=np.float32)), torch.tensor(cells)
     observed = torch.tensor(outcomes)[:, None]
     # A term with fewer rivals is padded with weightless ones, which leaves its distribution as it is.
-    members = torch.tensor([[float(beaten >> bit & 1) for beaten in range(1 << MOST_RIVALS)] for bit in range(MOST_RIVALS)])
+    members = torch.tensor(
+        [[float(beaten >> bit & 1) for beaten in range(1 << MOST_RIVALS)] for bit in range(MOST_RIVALS)]
+    )
     chances = torch.tensor(Term("", ("",) * MOST_RIVALS, ()).chances())
     network = Network(inputs, _WIDTH, 1)
 
@@ -69,6 +73,7 @@ def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[s
     return network.arrays()
 
 
-def _guessed_links(sites: Sequence[Site]) -> Iterator[Link]:
-    for site in sites:
-        yield from (Link(site.lemma, rival.lemma, rival.fit + rival.back_fit / 2) for rival in rivals_of(site))
+def _guessed_links(sample: Sample) -> Iterator[Link]:
+    """The first two features are the log-odds of the two fits."""
+    for (lemma, rival), row in zip(sample.pairs, sample.features, strict=True):
+        yield Link(lemma, rival, float(np.logaddexp(0, row[:2]).mean()))

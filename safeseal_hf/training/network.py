@@ -38,7 +38,7 @@ def minimise(parameters: list[Tensor], loss: Callable[[], Tensor], steps: int) -
     def closure() -> Tensor:
         optimiser.zero_grad()
         value = loss()
-        value.backward()  # type: ignore[no-untyped-call]
+        value.backward()
         return value
 
-    optimiser.step(closure)  # type: ignore[no-untyped-call]
+    optimiser.step(closure)

@@ -48,7 +48,7 @@ STRUCTURE = {
     "nested quotes": "He said “she called it “big” in a big way” in a quick talk.",
     "open quote": 'It was a quick talk. "This is a big step for\nIt is quick to run.',
     "quote cut at the start": 'is a big step for us," he said in a quick talk.',
-    "quote over paragraphs": 'A quick note said: "This is big.\n\nSo is this big thing here.\n\nAnd this is big." It was quick.',
+    "quote over paragraphs": 'A quick note read "It is big.\n\nSo is this big one.\n\nAnd this is big." It was quick.',
 }
 WORDING = {
     "obligation": "The tenant shall keep the big door shut. It is quick to do.",

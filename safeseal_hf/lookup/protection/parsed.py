@@ -9,6 +9,10 @@ FORCE_WORDS = frozenset(
     """not no never neither nor none nobody nothing nowhere without cannot hardly scarcely barely rarely seldom
     can could may might must shall should will would ought""".split()
 )
+_GRADES = frozenset(
+    """medium moderate average intermediate neutral fair mild severe minor major low common uncommon rare
+    sometimes""".split()
+)
 _MEASURED_REACH = 4
 
 
@@ -17,6 +21,8 @@ def protected_tokens(doc: Doc) -> set[int]:
     for token in doc:
         found.update(_measured(token))
         found.update(_scale(token))
+        if token.lower_ == "must":  # The duty's verb, and how it must be done.
+            found.update([token.head.i, *(child.i for child in token.head.children if child.dep_ == "advmod")])
     return found
 
 
@@ -25,29 +31,31 @@ def _is_fixed(token: Token) -> bool:
 
 
 def _measured(number: Token) -> range:
-    """From a figure to the thing that it counts: "2 large eggs", "three weeks"."""
-    counted = number.head
-    if number.dep_ == "nummod" and number.lower_ != "one" and 0 < counted.i - number.i <= _MEASURED_REACH:
-        return range(number.i, counted.i + 1)
-    return range(number.i, number.i + 2 if number.text[-1].isdigit() and number.dep_ == "nummod" else number.i)
+    """A figure, with what qualifies it and what it counts: "over 40", "2 large eggs"."""
+    if number.lower_ == "one" or number.pos_ != "NUM":
+        return range(0)
+    qualifiers = [token.i for token in number.lefts if token.dep_ in ("quantmod", "advmod", "amod", "nmod")]
+    counted = number.head.i if number.dep_ == "nummod" and 0 < number.head.i - number.i <= _MEASURED_REACH else number.i
+    return range(min(qualifiers, default=number.i), counted + 1)
 
 
 def _scale(token: Token) -> Iterator[int]:
     """Adjectives and adverbs offered as alternatives, or as the ends of a range, are the names of grades."""
     doc = token.doc
-    if token.lower_ not in ("or", "to", "vs", "vs.", "versus") or not 0 < token.i < len(doc) - 1:
+    if token.lower_ not in ("and", "or", "to", "vs", "vs.", "versus") or not 1 <= token.i < len(doc) - 1:
         return
-    before = token.i - 2 if doc[token.i - 1].text == "," else token.i - 1
-    if not (_is_grade(doc[before]) and _is_grade(doc[token.i + 1])):
+    members = [token.i + 1, token.i - 2 if token.i > 1 and doc[token.i - 1].text == "," else token.i - 1]
+    if not all(_is_grade(doc[member]) for member in members):
         return
-    yield from (before, token.i + 1)
-    while before >= 2 and doc[before - 1].text == ",":
-        before -= 2
-        yield before
+    while members[-1] >= 2 and doc[members[-1] - 1].text == ",":
+        members.append(members[-1] - 2)
+    # Most lists with "and" are of qualities, not grades.
+    if token.lower_ != "and" or (len(members) > 2 and any(doc[member].lower_ in _GRADES for member in members)):
+        yield from members
 
 
 def _is_grade(token: Token) -> bool:
-    return token.pos_ in ("ADJ", "ADV") or token.lower_ in ("medium", "moderate", "average")
+    return token.pos_ in ("ADJ", "ADV") or token.lower_ in _GRADES
 
 
 def is_term_part(token: Token) -> bool:

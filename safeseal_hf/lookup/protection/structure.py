@@ -26,4 +26,6 @@ def protect_structure(text: str) -> Protection:
         hidden = Spans([*hidden, *find(hidden.blank(text, "_"))])
     hidden = Spans([*hidden, *quotations(hidden.blank(text, "_"))])
     code = Spans([*code, *bare_code(text)])
-    return Protection(code, hidden, Spans([*code, *hidden, *inline_markup(text), *non_words(text), *exact_wording(text)]))
+    return Protection(
+        code, hidden, Spans([*code, *hidden, *inline_markup(text), *non_words(text), *exact_wording(text)])
+    )

@@ -8,7 +8,9 @@ from ..spans import Range, matches
 
 _OBLIGATION = r"""
     shall | here(?:by|in|inafter|of|to|under) | there(?:of|to|under) | pursuant | indemnif\w+ | warrants\ that
-    | (?:you|party|parties|tenant|licensee|buyer|seller|employee|contractor|customer)\ (?:agrees?|undertakes?)\ (?:not\ )?to
+    | you\ (?:agree|undertake|acknowledge)\ (?:not|to|that)
+    | (?:party|parties|tenant|landlord|less(?:ee|or)|licens(?:ee|or)|buyer|seller|borrower|lender|employe[er]|contractor
+        |supplier|vendor|customer|insurer|insured|recipient)\ (?:must|may\ not|agrees?\ to|undertakes?|is\ required)
     | this\ (?:agreement|contract|lease|licen[cs]e) | (?:reasonable|best)\ (?:efforts|endeavou?rs)
 """
 _DOSING = r"""
@@ -22,7 +24,10 @@ _ABOUT_WORDS = r"""
     | the\ (?:term|expression)(?!\ of) | synonym(?:s|ous)? | antonyms? | (?:past|present|future)\ (?:tense|participle)
     | plural | (?:pro)?nouns? | (?:ad)?verbs? | adjectives? | prepositions? | syllables? | rhymes? | anagrams?
     | (?:is|are)\ (?:spel(?:led|t)|pronounced) | translates?\ (?:as|to) | stands\ for | short\ for | opposite\ of
-    | (?:word|term)\ for | proverb | as\ the\ saying | the\ (?:old\ )?(?:saying|adage|motto|slogan) | password\ is
+    | (?<!which\ )(?<!this\ )(?<!that\ )(?<!it\ )(?<!by\ )means\ (?:to\ )?\w+(?=[.,;])
+    | means?\ (?:\w+\ )?the\ same | defined\ as
+    | (?:word|term)\ for | way\ to\ say | proverb | as\ the\ saying | the\ (?:old\ )?(?:saying|adage|motto|slogan)
+    | password\ is
 """
 _EXACT_SENTENCE = re.compile(rf"(?<![a-z])(?:{_OBLIGATION}|{_DOSING}|{_ABOUT_WORDS})\b", re.IGNORECASE | re.VERBOSE)
 _WARNING = re.compile(r"\b(?:(?:Danger|Warning|Caution|Hazard|Poison)\**[:!]|DANGER|WARNING|CAUTION)\W{0,9}[^\r\n]*")

@@ -1,0 +1,76 @@
+"""Measures the figures of `docs/results.md`, and prints them as JSON."""
+
+import argparse
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..schemes import V1
+from . import judging, rates
+from .corpus import MAIN_SOURCES, passages
+from .speed import time_marking
+from .swords import agreement_with_people
+from .trials import Trial, run_trials
+from .workers import in_workers
+
+_TURNS = 8
+_EDITS_JUDGED = 1_200
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m safeseal_hf.evaluation", description=__doc__)
+    parser.add_argument("measure", choices=["detection", "conversation", "keys", "speed", "swords", "tally"])
+    parser.add_argument("paths", type=Path, nargs="+", help="the data folder; for tally, the judge's answer files")
+    parser.add_argument("--split", default="test")
+    parser.add_argument("--sources", nargs="+", default=MAIN_SOURCES)
+    parser.add_argument("--words", type=int, default=150, help="the length of a text; 0 takes rows whole")
+    parser.add_argument("--count", type=int, default=600)
+    parser.add_argument("--seed", type=int, default=0, help="picks the texts and the keys")
+    parser.add_argument("--strengths", nargs="+", default=["balanced"], choices=list(V1.strengths))
+    parser.add_argument("--prompts", action="store_true", help="tell the marker each text's prompt")
+    parser.add_argument("--sheets", type=Path, metavar="FOLDER", help="write sheets for a judge here")
+    parser.add_argument("--similarity", nargs="+", default=[], choices=["entities", "bertscore"])
+    options = parser.parse_args()
+    print(json.dumps(_measure(options), indent=1))
+
+
+def _measure(options: argparse.Namespace) -> object:
+    if options.measure == "tally":
+        return judging.tally(options.paths)
+    if options.measure == "swords":
+        return agreement_with_people(options.paths[0] / "swords_dev.jsonl")
+    rows = passages(options.paths[0], options.split, options.words, options.count, options.seed, options.sources)
+    if options.measure == "speed":
+        return time_marking([row.text for row in rows])
+    if options.measure == "keys":
+        return rates.rates_by_key(in_workers(rates.terms_in, [row.text for row in rows], "reading"), 500, options.seed)
+    if options.measure == "conversation":
+        conversations = [rows[first : first + _TURNS] for first in range(0, len(rows) - _TURNS + 1, _TURNS)]
+        return {"conversations": len(conversations), **rates.conversation_rates(conversations, options.seed)}
+    trials = run_trials(rows, options.strengths, options.seed, options.prompts)
+    return {strength: _report(its_trials, strength, options) for strength, its_trials in trials.items()}
+
+
+def _report(trials: Sequence[Trial], strength: str, options: argparse.Namespace) -> dict[str, object]:
+    report = rates.summarise(trials)
+    if options.sheets:
+        options.sheets.mkdir(parents=True, exist_ok=True)
+        judging.write_edit_sheets(trials, _EDITS_JUDGED, options.sheets / f"{strength}-edits", options.seed)
+        if options.prompts:
+            judging.write_reply_sheets(trials, options.sheets / f"{strength}-replies")
+    if options.similarity:
+        from .similarity import BertScore, EntitySimilarity, edits_in_entities_or_numbers
+
+        texts = {"predictions": [t.marked.text for t in trials], "references": [t.row.text for t in trials]}
+        if "entities" in options.similarity:
+            report.update(EntitySimilarity().compute(**texts))
+            report["edits_in_entities_or_numbers"] = sum(
+                edits_in_entities_or_numbers(t.row.text, t.marked.edits) for t in trials
+            )
+        if "bertscore" in options.similarity:
+            report.update(BertScore().compute(**texts))
+    return report
+
+
+if __name__ == "__main__":
+    main()

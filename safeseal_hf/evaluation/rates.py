@@ -1,0 +1,107 @@
+"""How often the mark is found, and how often it is found where there is none."""
+
+import random
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..detection.modeling import SafeSealDetector
+from ..evidence.tail import null_distribution
+from ..evidence.terms import Term
+from ..evidence.weighing import rank_under, table_terms
+from ..lookup.analyzer import get_analyzer
+from ..marking.watermarker import SafeSealWatermarker
+from ..schemes import V1
+from .corpus import Row
+from .trials import Trial, throwaway_key
+from .workers import in_workers
+
+LEVELS = (0.01, 0.001)
+_RESAMPLES = 1_000
+
+
+def summarise(trials: Sequence[Trial]) -> dict[str, object]:
+    summary: dict[str, object] = {
+        "texts": len(trials),
+        "edits_a_text": _mean([len(trial.marked.edits) for trial in trials]),
+        "unchanged_when_marked_again": _mean([trial.is_stable for trial in trials]),
+        "too_short": _mean([trial.found.verdict == "too_short" for trial in trials]),
+    }
+    for level in LEVELS:
+        found = [trial.found.p_value <= level for trial in trials]
+        false = [trial.p_unmarked <= level for trial in trials]
+        summary[f"at {level}"] = {
+            "found": _mean(found),
+            "interval_95": _interval(found, [trial.row.doc for trial in trials]),
+            "unmarked_flagged": _mean(false),
+            "wrong_key_flagged": _mean([trial.p_wrong_key <= level for trial in trials]),
+            "paper_detection_rate": _mean([*found, *(not flagged for flagged in false)]),
+        }
+    return summary
+
+
+def conversation_rates(conversations: Sequence[Sequence[Row]], seed: int) -> dict[str, object]:
+    """Each turn is marked by itself, and the first 1, 2, 4, ... turns are tested as one text."""
+    results = in_workers(partial(_converse, seed=seed), conversations, "conversations")
+    return {
+        f"{turns} turns at {level}": {
+            "found": _mean([result[turns][0] <= level for result in results]),
+            "wrong_key_flagged": _mean([result[turns][1] <= level for result in results]),
+        }
+        for turns in results[0]
+        for level in LEVELS
+    }
+
+
+def _converse(rows: Sequence[Row], seed: int) -> dict[int, tuple[float, float]]:
+    key, detector = throwaway_key(seed, rows[0].id), SafeSealDetector.from_scheme(V1.name)
+    turns = [marked.text for marked in SafeSealWatermarker().mark([row.text for row in rows], key)]
+    texts = {2**power: "\n\n".join(turns[: 2**power]) for power in range(len(rows).bit_length())}
+    wrong = key.derive("wrong")
+    return {
+        count: (detector.detect(text, key).p_value, detector.detect(text, wrong).p_value)
+        for count, text in texts.items()
+    }
+
+
+def terms_in(text: str) -> list[Term]:
+    return table_terms(get_analyzer(V1.name).analyze(text, skip_repeats=True))
+
+
+def rates_by_key(texts: Sequence[Sequence[Term]], keys: int, seed: int, level: float = 0.01) -> dict[str, float]:
+    """Each fixed key's own false-positive rate on unmarked texts.
+
+    With few texts, chance alone spreads the rates. "if_keys_were_alike" is the 99th percentile that it would give.
+    """
+    ranks = [rank_under(throwaway_key(seed, "fixed", index), V1.name) for index in range(keys)]
+    flagged = np.zeros(keys)
+    for terms in texts:
+        critical = np.searchsorted(null_distribution(terms).cumsum(), level, side="right")
+        flagged += np.array([sum(term.penalty(rank) for term in terms) for rank in ranks]) < critical
+    rates = flagged / len(texts)
+    alike = np.random.default_rng(seed).binomial(len(texts), rates.mean(), 100_000) / len(texts)
+    return {
+        "texts": len(texts),
+        "keys": keys,
+        "mean": _mean(rates.tolist()),
+        "99th_percentile": round(float(np.quantile(rates, 0.99)), 4),
+        "if_keys_were_alike": round(float(np.quantile(alike, 0.99)), 4),
+    }
+
+
+def _mean(values: Sequence[float]) -> float:
+    return round(float(np.mean(values)), 4)
+
+
+def _interval(outcomes: Sequence[bool], docs: Sequence[str]) -> list[float]:
+    """A bootstrap over documents, since the rows of one are not independent."""
+    by_doc = defaultdict(list)
+    for outcome, doc in zip(outcomes, docs, strict=True):
+        by_doc[doc].append(outcome)
+    groups, chance = list(by_doc.values()), random.Random(0)
+    means = [
+        _mean([one for group in chance.choices(groups, k=len(groups)) for one in group]) for _ in range(_RESAMPLES)
+    ]
+    return [round(float(bound), 4) for bound in np.quantile(means, [0.025, 0.975])]

@@ -1,0 +1,45 @@
+"""WordNet through NLTK, for checking the lexicon. Marking and detection do not need it."""
+
+import io
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import nltk
+from nltk.corpus.reader.wordnet import WordNetCorpusReader
+
+from ..lookup.lexicon import Pair
+
+DEBIAN_FOLDER = Path("/usr/share/wordnet")
+_LEXICOGRAPHER_FILES = 45
+
+
+class _Reader(WordNetCorpusReader):  # type: ignore[misc]
+    """Debian's package lacks the list of lexicographer files, whose names we never use."""
+
+    def open(self, file: str) -> Any:
+        if file == "lexnames":
+            return io.StringIO("".join(f"{index} file{index} 0\n" for index in range(_LEXICOGRAPHER_FILES)))
+        return super().open(file)
+
+    def map_wn(self, version: str = "wordnet") -> None:
+        """The base class would download another copy, to map this one's ids to."""
+
+
+def load_wordnet(folder: Path = DEBIAN_FOLDER) -> Any:
+    if str(folder) not in nltk.data.path:
+        nltk.data.path.append(str(folder))  # NLTK reads from nowhere else.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The multilingual functions")
+        return _Reader(str(folder), None)
+
+
+def antonym_pairs(pairs: Iterable[Pair], wordnet: Any) -> list[Pair]:
+    """The pairs whose two words have senses that WordNet opposes."""
+
+    def opposites(word: str) -> set[str]:
+        senses = wordnet.synsets(word.replace(" ", "_"))
+        return {other.name() for sense in senses for lemma in sense.lemmas() for other in lemma.antonyms()}
+
+    return [pair for pair in pairs if pair.substitute.replace(" ", "_") in opposites(pair.lemma)]

@@ -1,0 +1,87 @@
+from pathlib import Path
+from pydoc_data.topics import topics
+
+import pytest
+from hypothesis import settings
+
+from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealWatermarker
+from safeseal_hf.lookup.analyzer import get_analyzer
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+TEXTS = Path(__file__).parent / "texts"
+
+
+@pytest.fixture(autouse=True)
+def no_key_in_the_environment(monkeypatch):
+    monkeypatch.delenv("SAFESEAL_KEY", raising=False)
+    monkeypatch.delenv("SAFESEAL_KEY_FILE", raising=False)
+
+
+@pytest.fixture(scope="session")
+def secret():
+    return bytes(range(100, 132))
+
+
+@pytest.fixture(scope="session")
+def key(secret):
+    return SafeSealKey.from_bytes(secret)
+
+
+@pytest.fixture(scope="session")
+def keys(key):
+    return [key.derive(f"test-{index}") for index in range(4_000)]
+
+
+@pytest.fixture(scope="session")
+def marker():
+    return SafeSealWatermarker()
+
+
+@pytest.fixture(scope="session")
+def detector():
+    return SafeSealDetector.from_scheme("v1")
+
+
+@pytest.fixture(scope="session")
+def analyzer():
+    return get_analyzer("v1")
+
+
+@pytest.fixture(scope="session")
+def essay():
+    return (TEXTS / "essay.txt").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="session")
+def human_text():
+    """People wrote Python's reference manual, and it ships with Python."""
+    return "\n\n".join(topics[name] for name in ("objects", "execmodel", "exceptions"))
+
+
+@pytest.fixture(scope="session")
+def report():
+    return (TEXTS / "report.txt").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="session")
+def marked(marker, essay, key):
+    return marker.mark(essay, key=key)
+
+
+@pytest.fixture(scope="session")
+def mark_with(analyzer):
+    """Marks one text under many keys, from a single analysis."""
+    from safeseal_hf.evidence.weighing import rank_under
+    from safeseal_hf.marking.limits import Request
+    from safeseal_hf.marking.marker import mark_table
+    from safeseal_hf.schemes import V1
+
+    def run(text, keys, strength="balanced"):
+        table = analyzer.analyze(text)
+        return [
+            mark_table(Request(text), table, rank_under(key, "v1"), V1.strength(strength), analyzer) for key in keys
+        ]
+
+    return run

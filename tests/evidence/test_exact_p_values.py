@@ -1,0 +1,59 @@
+import itertools
+import random
+from collections import Counter
+
+import pytest
+
+from safeseal_hf.evidence.links import Link
+from safeseal_hf.evidence.tail import null_distribution, tail_probability
+from safeseal_hf.evidence.terms import terms_of
+from safeseal_hf.evidence.weighing import p_value, rank_under, table_terms
+
+LEMMAS = "abcdefg"
+
+
+def random_terms(seed):
+    """Tangled on purpose: lemmas share rivals, and are each other's."""
+    chance = random.Random(seed)
+    links = [Link(*chance.sample(LEMMAS, 2), chance.uniform(0.1, 4)) for _ in range(chance.randint(1, 14))]
+    emphasis = {lemma: chance.uniform(0.3, 1) for lemma in LEMMAS}
+    return terms_of(links, emphasis.get)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_p_values_equal_brute_force_over_every_order_of_the_lemmas(seed):
+    terms = random_terms(seed)
+    orders = list(itertools.permutations(LEMMAS))
+    totals = Counter(sum(term.penalty(order.index) for term in terms) for order in orders)
+    assert len(totals) > 1
+    for total in totals:
+        share = sum(count for other, count in totals.items() if other <= total) / len(orders)
+        assert tail_probability(terms, total) == pytest.approx(share, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_no_lemma_enters_two_terms(seed):
+    used = [lemma for term in random_terms(seed) for lemma in (term.lemma, *term.rivals)]
+    assert len(used) == len(set(used))
+
+
+def test_the_null_distribution_of_many_terms_sums_to_one():
+    terms = [term for seed in range(100) for term in random_terms(seed)]
+    assert null_distribution(terms).sum() == pytest.approx(1)
+
+
+SENTENCE = "However, many people often try to buy a big house quickly because it seems important. "
+
+
+@pytest.mark.parametrize("kind", ["human", "unmarked", "another key", "repeated"])
+def test_p_values_are_uniform_over_keys(kind, analyzer, keys, human_text, essay, marked):
+    text = {"human": human_text, "unmarked": essay, "another key": marked.text, "repeated": SENTENCE * 500}[kind]
+    table = analyzer.analyze(text, skip_repeats=True)
+    terms = table_terms(table)
+    found = [p_value(terms, rank_under(key, "v1")) for key in keys]
+    for level in (0.001, 0.01, 0.1, 0.5):
+        # The test is discrete, so the exact rate is the largest p-value that it can give at or below the level.
+        exact = max((p for p in null_distribution(terms).cumsum() if p <= level), default=0.0)
+        flagged = sum(p <= level for p in found)
+        assert abs(flagged - exact * len(keys)) <= 4 * (exact * len(keys)) ** 0.5
+    assert min(found) < 0.05

@@ -1,0 +1,64 @@
+import re
+
+import pytest
+
+from safeseal_hf.lookup.data_files import DATA, read_rows
+from safeseal_hf.lookup.lexicon import FRAMES, Pair, load_lexicon, parse_condition
+from safeseal_hf.lookup.protection.parsed import FORCE_WORDS
+from safeseal_hf.training.forms import form_rows
+from safeseal_hf.training.wordnet import DEBIAN_FOLDER, antonym_pairs, load_wordnet
+
+NAMED_TAGS = {*FRAMES, *"pass prog person sg pl mass attr pred cmp verb degree clause np start end neg".split()}
+
+
+@pytest.mark.parametrize("name", ["lexicon.tsv", "phrases.tsv", "forms.tsv", "rates.tsv"])
+def test_files_are_sorted_with_no_line_twice(name):
+    rows = list(map(tuple, read_rows(DATA / name)))
+    assert rows == sorted(set(rows))
+
+
+def test_every_line_is_well_formed():
+    for pair in load_lexicon().pairs:
+        assert re.fullmatch(
+            r"[a-z ]+\t[nvarx]\t[a-z ]+\t[A-D]", f"{pair.lemma}\t{pair.pos}\t{pair.substitute}\t{pair.grade}"
+        )
+        assert pair.lemma != pair.substitute
+        assert not FORCE_WORDS & {*pair.lemma.split(), *pair.substitute.split()}
+        tags = {tag for clause in (*pair.condition.wanted, *pair.condition.barred) for tag in clause}
+        assert {tag for tag in tags if tag[0] not in "<>~"} <= NAMED_TAGS
+
+
+def test_the_forms_are_those_of_the_lexicon():
+    assert read_rows(DATA / "forms.tsv") == form_rows()
+
+
+@pytest.mark.parametrize(
+    ("lemma", "pos", "form", "spelling"),
+    [
+        ("begin", "v", "VBN", "begun"),
+        ("carry out", "v", "VBZ", "carries out"),
+        ("choose", "v", "VBD", "chose"),
+        ("ability", "n", "NNS", "abilities"),
+        ("advice", "n", "NNS", None),
+    ],
+)
+def test_spellings(lemma, pos, form, spelling):
+    assert load_lexicon().spell(lemma, pos, form) == spelling
+
+
+@pytest.mark.skipif(not DEBIAN_FOLDER.is_dir(), reason="needs Debian's wordnet-base and wordnet-sense-index")
+def test_no_pair_is_an_antonym():
+    planted = Pair("big", "a", "little", "A", "")
+    assert antonym_pairs([*load_lexicon().pairs, planted], load_wordnet()) == [planted]
+
+
+@pytest.mark.parametrize(
+    ("tags", "holds"),
+    [("to", True), ("obj ~goal", True), ("obj ~aim", True), ("obj", False), ("~goal", False), ("to pass", False)],
+)
+def test_conditions(tags, holds):
+    assert parse_condition("to obj&~goal|aim !pass").holds(frozenset(tags.split())) == holds
+
+
+def test_the_shipped_weights_are_small():
+    assert sum(path.stat().st_size for path in DATA.glob("*.safetensors")) < 10_000_000

@@ -1,0 +1,68 @@
+import pytest
+
+from safeseal_hf.lookup.budget import least_fits
+from safeseal_hf.lookup.parser import load_parser
+from safeseal_hf.schemes import V1
+
+
+def offers(analyzer, text):
+    """The fit of each replacement, by the word that it would replace."""
+    sites = analyzer.analyze(text).sites
+    return {text[site.start : site.end]: {c.word: c.fit for c in site.candidates if c.fit} for site in sites}
+
+
+@pytest.mark.parametrize(
+    ("text", "word", "replacement"),
+    [
+        ("She purchased the car from a friend.", "purchased", "bought"),
+        ("She has purchased the car, and the talks have started to go well.", "started", "begun"),
+        ("Although it rained all day, we went out.", "Although", "Though"),
+        ("We went out in spite of the rain.", "in spite of", "despite"),
+        ("They carried out the tests in the lab.", "carried out", "conducted"),
+        ("We saw a bright and colorful market, with a breathtaking view of the bay.", "breathtaking", "stunning"),
+    ],
+)
+def test_kinds_of_site(analyzer, text, word, replacement):
+    assert offers(analyzer, text)[word][replacement] > 0.8
+
+
+@pytest.mark.parametrize(
+    ("word", "replacement", "right", "wrong"),
+    [
+        ("reach", "achieve", "We hope to reach our goal soon.", "We hope to reach the station soon."),
+        ("help", "assist", "The staff will help customers with forms.", "The staff will help you draw a map."),
+        ("like", "such as", "We grow fruits like apples and pears.", "It looks like rain to me."),
+    ],
+)
+def test_context_decides(analyzer, word, replacement, right, wrong):
+    assert offers(analyzer, right)[word][replacement] > 0.65 > offers(analyzer, wrong).get(word, {}).get(replacement, 0)
+
+
+def test_no_site_lies_in_an_entity_or_number(analyzer, report):
+    text = f"{report} The Big Apple Fund, set up last week by the Great Western Bank, has nearly 40 large offices."
+    fixed = [token for token in load_parser()(text) if token.ent_type_ or token.like_num]
+    assert len(fixed) > 10
+    for site in analyzer.analyze(text).sites:
+        assert not any(site.start <= token.idx < site.end for token in fixed)
+
+
+def test_british_text_takes_no_american_spelling(analyzer):
+    sentence = "They acknowledge the importance of the work, and they stress the need for care."
+    assert "emphasize" in offers(analyzer, sentence)["stress"]
+    assert "emphasize" not in offers(analyzer, f"{sentence} Its colour is red.")["stress"]
+
+
+def test_the_bar_is_higher_where_sites_are_plenty(analyzer, essay, report):
+    strength = V1.strength("balanced")
+    filler = "The cat sat on the mat by the door of the shed. " * 30
+    table = analyzer.analyze(f"{essay}\n{filler}\n{report.split('. ')[0]}. {report.splitlines()[2]}")
+    bars = least_fits(table.sites, table.word_count, strength)
+    assert bars[0] == strength.highest_fit > bars[-1] >= strength.lowest_fit
+
+
+def test_past_the_opening_the_bar_depends_only_on_the_text_so_far(analyzer, essay, human_text):
+    table, strength = analyzer.analyze(essay + human_text), V1.strength("balanced")
+    bars = least_fits(table.sites, table.word_count, strength)
+    so_far = [site for site in table.sites if site.position < 900]
+    assert len(set(bars[: len(so_far)])) > 1
+    assert least_fits(so_far, 900, strength) == bars[: len(so_far)]

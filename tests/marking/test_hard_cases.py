@@ -1,0 +1,105 @@
+"""What must come through marking under every key. The cases in `texts/cases.jsonl` are model-written."""
+
+import json
+import re
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from safeseal_hf.lookup.spelling import article_for
+
+CASES = [json.loads(line) for line in (Path(__file__).parents[1] / "texts/cases.jsonl").read_text("utf-8").splitlines()]
+
+# More of each kind of wording. What stands in double brackets must stay.
+KINDS = {
+    "fixed phrase": "She tried to [[keep a straight face]], but the [[big picture]] was [[easier said than done]].",
+    "term of art": "The [[primary outcome]] was found by the [[scientific method]] and stored in a [[sorted array]].",
+    "medical term": "Scans showed a [[large bowel]] obstruction, a [[significant difference]] and [[chronic pain]].",
+    "legal term": "He acted in [[good faith]], so there was no [[reasonable doubt]] and no [[material breach]].",
+    "verb frame": "We can [[help you draw]] it, and we [[need to stop]] there.",
+    "scale": "Mark the damage as [[slight, moderate or severe]] and the risk as [[small, large or huge]].",
+    "scale with and": "The boxes come in three sizes: [[small, medium and large]].",
+    "frequency scale": "Say whether it happens [[always, often, sometimes or rarely]].",
+    "claim": "The minister [[said]] nothing, and [[most]] of them agreed.",
+    "quantity": "It drew [[over 400 new visitors]] and [[about twenty large buses]].",
+    "dosing": "[[Use insulin promptly after you begin a large meal.]]",
+    "warning": "[[Caution: the surface gets extremely hot and can quickly cause serious injury.]]",
+    "obligation": "[[The tenant must promptly notify the landlord and obtain written permission.]]",
+    "saying": "They read [[a brief history of time]], and found that [[practice makes perfect]].",
+    "own words": "[[The past tense of begin is began, and it often confuses many people.]]",
+    "definition": "[[Big means large, and quickly means rapidly.]]",
+    "verse": "[[We start the day with quiet hearts\nAnd quickly choose our separate parts]]",
+    "dialect": "I [[have got]] a cold, and my brother is [[ill]] as well.",
+    "contraction": "[[Everyone's]] here, and [[there's]] nothing [[we'd]] change.",
+}
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case["id"] for case in CASES])
+def test_shared_cases(mark_with, keys, case):
+    strengths = ("light", "balanced", "strong") if case["kind"] == "structure" else ("balanced",)
+    for marked in (one for strength in strengths for one in mark_with(case["text"], keys[:40], strength)):
+        assert [kept for kept in case.get("keep", []) if kept not in marked.text] == []
+        assert marked.text == case["text"] or not case.get("same")
+
+
+@pytest.mark.parametrize("case", KINDS.values(), ids=KINDS)
+def test_more_of_each_kind(mark_with, keys, case):
+    for marked in mark_with(re.sub(r"\[\[|\]\]", "", case), keys[:40]):
+        assert [kept for kept in re.findall(r"(?s)\[\[(.*?)\]\]", case) if kept not in marked.text] == []
+
+
+def words(text):
+    return re.findall(r"[a-z]+", text.lower())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Some go to jail or prison, and many face a problem or an issue later.",
+        "The work is rewarding and fulfilling, though difficult and often challenging.",
+        "This step is crucial, that one is essential, and the last is vital.",
+    ],
+)
+def test_no_contrast_collapses(mark_with, keys, essay, text):
+    repeated = {word for word, count in Counter(words(text)).items() if count > 1}
+    for marked in mark_with(f"{essay}\n{text}", keys[:60], "strong"):
+        counts = Counter(words(marked.text.rsplit("\n", 1)[1]))
+        assert {word for word, count in counts.items() if count > 1 and len(word) > 3} <= repeated
+
+
+def test_a_term_keeps_one_name(mark_with, keys, report):
+    text = f"Our goal is simple to state. {report} We will reach that goal soon, as the goal is modest."
+    counts = {words(marked.text).count("goal") for marked in mark_with(text, keys[:60], "strong")}
+    assert counts == {0, 3}
+
+
+def test_no_word_is_put_in_five_times(mark_with, keys):
+    places = "harbor station market library museum school theater stadium airport hospital".split()
+    sentence = "They often walk to the {} in the rain, and there they sit on a bench by the door until the bell rings. "
+    most = [
+        max(Counter(edit.replacement for edit in marked.edits).values(), default=0)
+        for marked in mark_with("".join(map(sentence.format, places)), keys[:30], "strong")
+    ]
+    assert max(most) == 4
+
+
+def test_articles_and_capitals_are_mended(mark_with, keys, report):
+    text = f"A huge crowd had an opportunity to see an important match. Numerous fans left. {report}"
+    openings = {marked.text.split(" left. ")[0] for marked in mark_with(text, keys[:80], "strong")}
+    assert {opening.split()[0] for opening in openings} == {"A", "An"}
+    for opening in openings:
+        assert re.search(r"\. [A-Z]", opening)
+        for article, word in re.findall(r"(?i)\b(an?) (\w+)", opening):
+            assert (article.lower() == "an") == (word[0] in "aeiou")
+
+
+@pytest.mark.parametrize(
+    ("article", "examples"),
+    [
+        ("a", "useful unique usual European one unanimous huge"),
+        ("an", "honest hour unusual uninvited unidentified urgent"),
+    ],
+)
+def test_articles_follow_the_sound(article, examples):
+    assert {article_for(word) for word in examples.split()} == {article}

@@ -1,0 +1,157 @@
+import json
+import math
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from safeseal_hf import SafeSealWatermarker
+from safeseal_hf.marking import results
+from safeseal_hf.schemes import MAX_CHARACTERS
+
+
+def assert_only_the_edits_differ(text, marked):
+    rebuilt = text
+    for edit in reversed(marked.edits):
+        assert text[edit.start : edit.end] == edit.original != edit.replacement
+        assert marked.text[edit.new_start : edit.new_end] == edit.replacement
+        rebuilt = rebuilt[: edit.start] + edit.replacement + rebuilt[edit.end :]
+    assert rebuilt == marked.text
+
+
+def test_marks_an_essay(essay, marked):
+    assert len(marked.edits) >= 8
+    assert marked.skipped is None
+    assert_only_the_edits_differ(essay, marked)
+
+
+PIECES = [
+    "It is a big problem",
+    "we often try to start quickly",
+    "However,",
+    "a",
+    " ",
+    " ",
+    ". ",
+    "\r\n",
+    '"',
+    "`",
+    "\ud800",
+]
+
+
+@given(st.lists(st.one_of(st.sampled_from(PIECES), st.text(max_size=4)), max_size=14).map(" ".join))
+def test_any_text_differs_only_by_its_edits(marker, key, text):
+    assert_only_the_edits_differ(text, marker.mark(text, key=key, strength="strong"))
+
+
+def test_a_list_gives_what_single_calls_give(marker, essay, marked, key):
+    assert marker.mark(("", essay), key=key) == [marker.mark("", key=key), marked]
+    assert marker.mark([], key=key) == []
+
+
+def test_the_p_value_is_near_what_detection_gives(mark_with, detector, essay, keys):
+    for key, marked in zip(keys, mark_with(essay, keys[:8]), strict=False):
+        assert abs(math.log10(marked.p_value / detector.detect(marked.text, key=key).p_value)) < 2
+
+
+@pytest.mark.parametrize("strength", ["light", "balanced", "strong"])
+def test_marking_again_changes_nothing(marker, mark_with, essay, keys, strength):
+    for text in (essay, essay.split("\n")[0], essay.split(". ")[0]):
+        for key, once in zip(keys, mark_with(text, keys[:6], strength), strict=False):
+            assert marker.mark(once.text, key=key, strength=strength).text == once.text
+
+
+def test_new_text_after_marked_text_is_still_marked(marker, marked, report, key):
+    both = marker.mark(marked.text + "\n" + report, key=key)
+    assert sum(edit.start > len(marked.text) for edit in both.edits) >= 3
+
+
+def test_a_stronger_mark_takes_more_edits(mark_with, essay, keys):
+    counts = [sum(len(m.edits) for m in mark_with(essay, keys[:20], name)) for name in ("light", "balanced", "strong")]
+    assert 0 < counts[0] < counts[1] < counts[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("", results.EMPTY),
+        (" \n\t", results.EMPTY),
+        ("```python\n# show the big result\nprint(result)\n```", results.ALL_PROTECTED),
+        ("def show(result):\n    # show the big result\n    return result", results.ALL_PROTECTED),
+        ("Le choix reste important pour la suite. Die Hilfe war fast immer gut.", results.NOT_ENGLISH),
+        ("Это очень важная проблема, и мы должны быстро её решить.", results.NOT_ENGLISH),
+        ("这是一个非常重要的问题，我们需要尽快解决。", results.NOT_ENGLISH),
+        ("The cat sat on the mat.", results.TOO_FEW_SITES),
+    ],
+)
+def test_a_text_that_cannot_be_marked_says_why(marker, key, text, reason):
+    marked = marker.mark(text, key=key)
+    assert (marked.text, marked.edits, marked.skipped) == (text, [], reason)
+    assert marked.p_value > 0.01
+
+
+def test_protect_and_never_use(marker, essay, marked, key):
+    first, second, third = marked.edits[:3]
+    pattern = re.compile(re.escape(second.original))
+    limited = marker.mark(essay, key=key, protect=[first.original.upper(), pattern], never_use=third.replacement)
+    assert limited.edits
+    assert not {first.original, second.original} & {edit.original for edit in limited.edits}
+    assert third.replacement not in {edit.replacement for edit in limited.edits}
+
+
+def test_what_is_copied_from_the_prompt_stays(marker, essay, marked, key):
+    paragraph = essay.split("\n")[0]
+    assert paragraph not in marked.text
+    for prompt in (f"Proofread: {paragraph}", [{"role": "user", "content": [{"type": "text", "text": paragraph}]}]):
+        reply = marker.mark(essay, key=key, prompt=prompt)
+        assert reply.edits
+        assert paragraph in reply.text
+    assert marker.mark([essay, essay], key=key, prompt=[None, paragraph]) == [marked, reply]
+
+
+def test_a_long_text_is_marked_throughout(marker, essay, human_text, report, key):
+    text = "\n".join([essay, human_text, report])
+    marked = marker.mark(text, key=key)
+    assert_only_the_edits_differ(text, marked)
+    assert {3 * edit.start // len(text) for edit in marked.edits} == {0, 1, 2}
+
+
+def test_a_passage_of_more_tokens_than_the_encoder_reads(marker, key):
+    text = "It is a big problem " + "🎉 " * 400 + "and we often try to start quickly."
+    assert_only_the_edits_differ(text, marker.mark(text, key=key))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "error", "message"),
+    [
+        (None, {}, TypeError, "must be a str, not None"),
+        (b"text", {}, TypeError, "not bytes. Decode it"),
+        (["text", 7], {}, TypeError, "Text 1 must be a str, not int"),
+        pytest.param("a" * (MAX_CHARACTERS + 1), {}, ValueError, "the limit is 2,000,000", id="too long"),
+        ("text", {"strength": "max"}, ValueError, "Unknown strength 'max'"),
+        ("text", {"colour": "red"}, TypeError, "colour"),
+        ("text", {"protect": [3]}, TypeError, "protect takes strings"),
+        ("text", {"never_use": [""]}, ValueError, "never_use holds an empty term"),
+        ("text", {"prompt": 3}, TypeError, "prompt must be"),
+        (["a", "b"], {"prompt": ["c"]}, ValueError, "2 texts and 1 prompts"),
+        ("text", {"key": "hunter2"}, TypeError, "key must be a SafeSealKey, not str"),
+        ("text", {"key": None}, ValueError, "No key was given"),
+    ],
+)
+def test_bad_input_names_its_cause(marker, key, text, options, error, message):
+    with pytest.raises(error, match=message):
+        marker.mark(text, **{"key": key, **options})
+
+
+def test_settings_survive_saving(essay, marked, key, tmp_path):
+    saved = SafeSealWatermarker(
+        strength="strong", protect=["often", re.compile("^.{200}", re.M)], never_use=["numerous"]
+    )
+    saved.save_pretrained(tmp_path)
+    assert SafeSealWatermarker.from_pretrained(tmp_path).mark(essay, key=key) == saved.mark(essay, key=key) != marked
+    (file,) = tmp_path.iterdir()
+    file.write_text(json.dumps({**json.loads(file.read_text()), "format_version": 2}))
+    with pytest.raises(ValueError, match="format version 2"):
+        SafeSealWatermarker.from_pretrained(tmp_path)

@@ -1,0 +1,37 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from safeseal_hf import SafeSealKey
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def repeatable_keys(monkeypatch, keys):
+    """With truly random keys, one run in a thousand would rightly flag the wrong one."""
+    monkeypatch.setattr(SafeSealKey, "generate", iter(keys).__next__)
+
+
+def test_quickstart(capsys):
+    with pytest.raises(SystemExit) as stopped:
+        runpy.run_path(ROOT / "examples/quickstart.py")
+    printed = capsys.readouterr().out
+    assert not stopped.value.code
+    assert " -> " in printed
+    assert re.findall(r"key +(\w+) +p =", printed) == ["marked", "not_found", "not_found"]
+
+
+def test_mark_any_text(capsys):
+    runpy.run_path(ROOT / "examples/mark_any_text.py")
+    assert re.findall(r"^(ann|bob): (\w+)", capsys.readouterr().out, re.M) == [("ann", "marked"), ("bob", "not_found")]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"(?s)```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"))
+    assert blocks
+    exec("\n".join(blocks), {})
