@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ..segments import LIST_MARK, lines, paragraphs
-from ..spans import Range
+from ..spans import Range, matches
 
 _FENCE = re.compile(r"`{3,}|~{3,}")
 _TICKS = re.compile(r"`+|\n[ \t\r]*\n")
@@ -21,10 +21,14 @@ _CODE_START = re.compile(
     | (?:SELECT|INSERT|UPDATE|DELETE|CREATE|FROM|WHERE|ORDER\ BY|GROUP\ BY|RUN|COPY)\b
     | (?:sudo|echo|git|npm|npx|pip3?|apt|apt-get|brew|docker|kubectl|curl|wget|cd|ls|mkdir|rm|grep|chmod|python3?)\ \S
     | [a-z_][\w-]*:(?:$|\ \S+$)
+    | .{0,24}\b\d\d:\d\d:\d\d | \[?(?:INFO|DEBUG|WARN|ERROR|FATAL)\b | Traceback\ \( | [\w.]*(?:Error|Exception):
+    | (?:error|warning|fatal)(?:\[\w+\])?:
     """,
     re.VERBOSE,
 )
 _CODE_END = re.compile(r"(?:[{}]|[)\]\"'];|\\)$")
+_HERE_DOCUMENT = re.compile(r"<<[-~]?['\"]?([A-Z]{2,20})\b")
+_COMMAND = re.compile(r"\b(?:git|npm|npx|yarn|pip3?|cargo|docker|kubectl|systemctl|sudo|apt|conda)(?: [a-z-]+){1,2}")
 
 
 def looks_like_code(line: str) -> bool:
@@ -63,17 +67,28 @@ def inline_code(text: str) -> Iterator[Range]:
 
 
 def bare_code(text: str) -> Iterator[Range]:
-    """Lines that look like code, whole paragraphs where a third do, and indented blocks outside lists."""
+    """Lines that look like code, whole paragraphs where a third do, and indented blocks outside lists.
+
+    Most languages have no keyword to go by, but no prose opens line after line in lower case and leaves it unended.
+    """
     in_list = False
     for paragraph in paragraphs(text):
-        code = []
+        code, unlike_prose = [], 0
         for start, end in paragraph:
             line = text[start:end]
             indented = line.startswith(("    ", "\t"))
             in_list = bool(LIST_MARK.match(line)) or (in_list and line[0].isspace())
-            if looks_like_code(line) or (indented and not in_list):
+            is_fragment = not in_list and line.lstrip()[0].islower() and line.rstrip()[-1] not in ".!?"
+            unlike_prose += is_fragment
+            if looks_like_code(line) or (indented and not in_list) or (is_fragment and line.startswith("  ")):
                 code.append((start, end))
-        if len(code) > 1 and 3 * len(code) >= len(paragraph):
+        many = max(2, len(paragraph) / 3)
+        if len(code) >= many or unlike_prose >= max(3, len(paragraph) / 2) or _HERE_DOCUMENT.search(text, *paragraph[0]):
             yield paragraph[0][0], paragraph[-1][1]
         else:
             yield from code
+
+
+def commands(text: str) -> Iterator[Range]:
+    """A well-known program and its subcommand, named in a sentence with no backticks."""
+    return matches(_COMMAND, text)

@@ -13,6 +13,7 @@ _GRADES = frozenset(
     """medium moderate average intermediate neutral fair mild severe minor major low common uncommon rare
     sometimes""".split()
 )
+_SIZES = ("small", "medium", "large")
 _MEASURED_REACH = 4
 
 
@@ -21,6 +22,7 @@ def protected_tokens(doc: Doc) -> set[int]:
     for token in doc:
         found.update(_measured(token))
         found.update(_scale(token))
+        found.update(_contrast(token))
         if token.lower_ == "must":  # The duty's verb, and how it must be done.
             found.update([token.head.i, *(child.i for child in token.head.children if child.dep_ == "advmod")])
     return found
@@ -32,7 +34,8 @@ def _is_fixed(token: Token) -> bool:
 
 def _measured(number: Token) -> range:
     """A figure, with what qualifies it and what it counts: "over 40", "2 large eggs"."""
-    if number.lower_ == "one" or number.pos_ != "NUM":
+    is_article = number.lower_ == "one" and number.doc[number.i + 1 : number.i + 2].text not in _SIZES
+    if is_article or number.pos_ != "NUM":
         return range(0)
     qualifiers = [token.i for token in number.lefts if token.dep_ in ("quantmod", "advmod", "amod", "nmod")]
     counted = number.head.i if number.dep_ == "nummod" and 0 < number.head.i - number.i <= _MEASURED_REACH else number.i
@@ -52,6 +55,13 @@ def _scale(token: Token) -> Iterator[int]:
     # Most lists with "and" are of qualities, not grades.
     if token.lower_ != "and" or (len(members) > 2 and any(doc[member].lower_ in _GRADES for member in members)):
         yield from members
+
+
+def _contrast(token: Token) -> tuple[int, ...]:
+    """In "simple but not easy", the difference between two near-synonyms is the point."""
+    doc, before, after = token.doc, token.i - 1, token.i + 2
+    joins = doc[token.i : after].text in ("but not", "rather than", ", not") and before >= 0 and after < len(doc)
+    return (before, after) if joins and doc[before].pos_ == doc[after].pos_ else ()
 
 
 def _is_grade(token: Token) -> bool:

@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterator
 
-from ..spans import Range
+from ..spans import Range, matches
 
-_DOUBLE = re.compile(r'["“”„«»「」]|&quot;|&[lr]dquo;|\n')
+_DOUBLE = re.compile(r'["“”„«»‹›「」『』＂]|&quot;|&[lr]dquo;|\n')
 _SINGLE = re.compile(r"(?<![\w.,!?])['‘](?=\w)(?!\d0s|(?:em|til|tis|n|s)\b)|(?<=\S)['’](?!\w)|\n")
+_DASH_DIALOGUE = re.compile(r"^[—―].*", re.MULTILINE)
 _LONGEST = 3_000
 
 
 def quotations(text: str) -> Iterator[Range]:
     yield from _double(text)
     yield from _single(text)
+    yield from matches(_DASH_DIALOGUE, text)
 
 
 def _double(text: str) -> Iterator[Range]:
@@ -38,9 +40,9 @@ def _double(text: str) -> Iterator[Range]:
 
 
 def _opens(text: str, mark: re.Match[str], inside: bool) -> bool:
-    if mark.group() in ("„", "«", "「", "&ldquo;"):
+    if mark.group() in ("„", "«", "‹", "「", "『", "&ldquo;"):
         return True
-    if mark.group() in ("”", "」", "&rdquo;"):
+    if mark.group() in ("”", "」", "』", "&rdquo;"):
         return False
     before, after = text[mark.start() - 1 : mark.start()] or " ", text[mark.end() : mark.end() + 1] or " "
     free_before, free_after = before.isspace() or before in "([{—–=:*>", after.isspace() or after in ".,;:!?)]}"

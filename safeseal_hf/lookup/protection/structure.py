@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..spans import Spans
-from .code import bare_code, fenced_code, inline_code
+from .code import bare_code, commands, fenced_code, inline_code
 from .markup import bracketed, enclosed, inline_markup, non_words
 from .quotations import quotations
 from .wording import exact_wording
@@ -27,5 +27,5 @@ def protect_structure(text: str) -> Protection:
     hidden = Spans([*hidden, *quotations(hidden.blank(text, "_"))])
     code = Spans([*code, *bare_code(text)])
     return Protection(
-        code, hidden, Spans([*code, *hidden, *inline_markup(text), *non_words(text), *exact_wording(text)])
+        code, hidden, Spans([*code, *hidden, *inline_markup(text), *non_words(text), *commands(text), *exact_wording(text)])
     )

@@ -8,7 +8,7 @@ from ..spans import Range, matches
 
 _OBLIGATION = r"""
     shall | here(?:by|in|inafter|of|to|under) | there(?:of|to|under) | pursuant | indemnif\w+ | warrants\ that
-    | you\ (?:agree|undertake|acknowledge)\ (?:not|to|that)
+    | (?-i:MUST|SHOULD|MAY) | bequeath\w* | my\ estate | you\ (?:agree|undertake|acknowledge)\ (?:not|to|that)
     | (?:party|parties|tenant|landlord|less(?:ee|or)|licens(?:ee|or)|buyer|seller|borrower|lender|employe[er]|contractor
         |supplier|vendor|customer|insurer|insured|recipient)\ (?:must|may\ not|agrees?\ to|undertakes?|is\ required)
     | this\ (?:agreement|contract|lease|licen[cs]e) | (?:reasonable|best)\ (?:efforts|endeavou?rs)
@@ -16,8 +16,8 @@ _OBLIGATION = r"""
 _DOSING = r"""
     dos(?:e|es|age|ages|ing) | overdose | \d\ ?(?:mg|mcg|µg|iu) | milligrams? | insulin | inhalers? | suppositor\w+
     | (?:side|adverse)\ (?:effects?|reactions?|events?) | contraindicat\w+ | (?:once|twice|times)\ daily
-    | (?:take|swallow|apply|inject|use)\ (?:\w+\ ){0,3}(?:tablets?|capsules?|pills?|ointment|medicines?|medications?)
-    | if\ swallowed | out\ of\ (?:the\ )?reach\ of | poison\ (?:control|cent\w+)
+    | (?:take|swallow|apply|inject|use)\ (?:\w+\ ){0,3}(?:tablets?|capsules?|pills?|puffs?|drops|ointment|medicines?|medications?)
+    | choking\ hazard | if\ swallowed | out\ of\ (?:the\ )?reach\ of | poison\ (?:control|cent\w+)
 """
 _ABOUT_WORDS = r"""
     (?<!other\ )(?<!spread\ )(?:the|these|those|both|two)\ (?:words?|phrases?|idioms?|spelling)(?!\ of\ mouth)
@@ -27,10 +27,18 @@ _ABOUT_WORDS = r"""
     | (?<!which\ )(?<!this\ )(?<!that\ )(?<!it\ )(?<!by\ )means\ (?:to\ )?\w+(?=[.,;])
     | means?\ (?:\w+\ )?the\ same | defined\ as
     | (?:word|term)\ for | way\ to\ say | proverb | as\ the\ saying | the\ (?:old\ )?(?:saying|adage|motto|slogan)
-    | password\ is
+    | password\ is | silent\ [a-z] | (?:double|letter)\ [b-hj-z]
 """
 _EXACT_SENTENCE = re.compile(rf"(?<![a-z])(?:{_OBLIGATION}|{_DOSING}|{_ABOUT_WORDS})\b", re.IGNORECASE | re.VERBOSE)
 _WARNING = re.compile(r"\b(?:(?:Danger|Warning|Caution|Hazard|Poison)\**[:!]|DANGER|WARNING|CAUTION)\W{0,9}[^\r\n]*")
+_PROHIBITION = re.compile(r"(?:[-*] |\d+\. )?(?:Do not|Never|Not (?:for|suitable))\b")
+_SLASHED_VERSE = re.compile(r" / [^/]{12,80} / ")
+# What a reply hands back to its reader: the rest of the line, or else the next line.
+_HANDED_BACK = re.compile(
+    r"\b(?:original|corrected|proofread|revised|edited|verbatim|translation|you (?:wrote|said|typed)"
+    r"|your (?:text|sentence|paragraph|note|message)|not changed)\b[^.!?:\n]{0,30}:\W{0,9}[^\r\n]*",
+    re.IGNORECASE,
+)
 _NAMED = re.compile(r"\b(?:titled|entitled|so-called|dubbed|termed|nicknamed|labell?ed)(?: [\w']+){1,7}")
 _CALLED = re.compile(r"\b(?:called|named|known as|referred to as)(?: (?:an?|the))?(?: [\w']+){1,2}")
 _LABEL = re.compile(r"(?:[^\s:]{1,30} ){0,2}[^\s:]{1,30}:(?!\S)")
@@ -44,8 +52,10 @@ _LONGEST_VERSE_LINE = 14
 
 
 def exact_wording(text: str) -> Iterator[Range]:
-    yield from (sentence for sentence in sentences(text) if _EXACT_SENTENCE.search(text, *sentence))
-    for pattern in (_WARNING, _NAMED, _CALLED, _BETWEEN_TAGS):
+    for span in sentences(text):
+        if _EXACT_SENTENCE.search(text, *span) or _PROHIBITION.match(text, *span) or _SLASHED_VERSE.search(text, *span):
+            yield span
+    for pattern in (_WARNING, _HANDED_BACK, _NAMED, _CALLED, _BETWEEN_TAGS):
         yield from matches(pattern, text)
     yield from _labels(text)
     yield from _verse(text)
