@@ -170,7 +170,7 @@ def _from_file(content: bytes, source: str) -> SafeSealKey:
         stored = json.loads(text)
     except (ValueError, RecursionError):
         stored = {}
-    if stored.get("format") != _FORMAT:
+    if stored.get("format") != _FORMAT or not isinstance(stored.get("version"), int):
         raise InvalidKeyError(f"{source} is damaged, or is no SafeSeal key file.")
     if stored.get("version") != _VERSION:
         raise InvalidKeyError(f"{source} has a newer format version than this safeseal_hf reads. Upgrade it.")

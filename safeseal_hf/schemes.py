@@ -12,15 +12,14 @@ DEFAULT_GENERATOR = ("HuggingFaceTB/SmolLM2-135M-Instruct", "12fd25f77366fa6b3b4
 
 @dataclass(frozen=True)
 class Strength:
-    """How low a fit the marker accepts. `lookup.budget` moves the bar between the lowest and the highest."""
+    """How low a fit the marker accepts."""
 
-    lowest_fit: float
-    usual_fit: float
-    """The bar where even the lowest would leave a capacity under `least_worthwhile`: risk would buy nothing."""
-    highest_fit: float
+    bars: tuple[float, ...]
+    """The least fits to try, highest first, until a stretch of text reaches the goal."""
+    usual_bar: float
+    """The one to use where none would make the text detectable."""
     goal: float
-    """The capacity to aim for, as -log10 p, before one more is added for every 100 words up to 300."""
-    least_worthwhile: float = 2.0
+    """The p-value to reach in 150 words. For 300 words it is a hundred times smaller."""
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,9 @@ V1 = Scheme(
     encoder="distilbert/distilroberta-base",
     encoder_revision="fb53ab8802853c8e4fbdbcd0529f21fc6f459b2b",
     strengths={
-        "light": Strength(lowest_fit=0.95, usual_fit=0.95, highest_fit=0.97, goal=3.0),
-        "balanced": Strength(lowest_fit=0.65, usual_fit=0.88, highest_fit=0.95, goal=3.3),
-        "strong": Strength(lowest_fit=0.35, usual_fit=0.35, highest_fit=0.85, goal=5.0),
+        "light": Strength(bars=(0.98, 0.96), usual_bar=0.96, goal=1e-4),
+        "balanced": Strength(bars=(0.96, 0.93, 0.9, 0.85, 0.8, 0.72), usual_bar=0.9, goal=1e-4),
+        "strong": Strength(bars=(0.9, 0.8, 0.65, 0.5, 0.3), usual_bar=0.65, goal=1e-6),
     },
 )
 SCHEMES = {V1.name: V1}

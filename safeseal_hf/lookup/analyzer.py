@@ -1,22 +1,19 @@
 """From a text to its lookup table."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import chain
 
 import torch
 
 from ..errors import InputError, InputTypeError
 from ..schemes import MAX_CHARACTERS, Scheme, get_scheme
+from .candidates import candidates_at
 from .coherence import make_coherent, term_of
 from .encoder import Encoder
-from .features import Swap, log_probability
-from .fit import fits
 from .lexicon import load_lexicon
 from .reader import Place, ReadText, read
-from .slots import options
 from .table import Candidate, LookupTable, Site
 
 _BATCH = 256
@@ -36,7 +33,6 @@ class Analyzer:
 
     def tabulate(self, text: ReadText) -> LookupTable:
         starts = [word.start for word in text.words]
-        batches = (text.places[first : first + _BATCH] for first in range(0, len(text.places), _BATCH))
         sites = [
             Site(
                 *text.clean.source_range(place.slot.start, place.slot.end),
@@ -46,47 +42,21 @@ class Analyzer:
                 candidates=candidates,
                 place=place,
             )
-            for place, candidates in zip(text.places, chain.from_iterable(map(self._candidates, batches)), strict=True)
+            for place, candidates in zip(text.places, self._candidates(text.places), strict=True)
         ]
         return LookupTable(tuple(make_coherent(text, sites)), text)
 
-    def after_edits(self, table: LookupTable, winners: Sequence[Candidate | None]) -> LookupTable:
-        """The table as it will read with the winners in, offsets aside. They were masked, so no model runs again."""
-        places = {
-            index: replace(site.place, slot=replace(site.place.slot, lemma=winner.lemma, word=winner.word))
-            for index, (site, winner) in enumerate(zip(table.sites, winners, strict=True))
-            if winner
-        }
-        sites = list(table.sites)
-        for (index, place), found in zip(places.items(), self._candidates(list(places.values())), strict=True):
-            slot = place.slot
-            sites[index] = replace(sites[index], lemma=slot.lemma, term=term_of(slot), candidates=found, place=place)
-        return replace(table, sites=tuple(make_coherent(table.text, sites)))
-
-    def _candidates(self, places: Sequence[Place]) -> list[tuple[Candidate, ...]]:
-        found = [options(place.slot, self.lexicon) for place in places]
-        swaps = []
-        for place, its_options in zip(places, found, strict=True):
-            for option in its_options:
-                if option.forward:
-                    swaps.append(Swap(place, option.forward, place.slot.word, option.word))
-                if option.backward:
-                    swaps.append(Swap(place, option.backward, option.word, place.slot.word))
-        scores = iter(fits(swaps, self.lexicon, self.encoder))
+    def after_edits(self, edits: Sequence[tuple[Site, Candidate]]) -> list[Site]:
+        """Each site as it will read with its new word, offsets aside. The word was masked, so no model runs again."""
+        places = [replace(s.place, slot=replace(s.place.slot, lemma=new.lemma, word=new.word)) for s, new in edits]
         return [
-            tuple(
-                Candidate(
-                    option.lemma,
-                    option.word,
-                    fit=next(scores) if option.forward else 0.0,
-                    back_fit=next(scores) if option.backward else 0.0,
-                    gap=log_probability(option.word, place, self.encoder)
-                    - log_probability(place.slot.word, place, self.encoder),
-                )
-                for option in its_options
-            )
-            for place, its_options in zip(places, found, strict=True)
+            replace(site, lemma=new.lemma, candidates=candidates, place=place)
+            for (site, new), place, candidates in zip(edits, places, self._candidates(places), strict=True)
         ]
+
+    def _candidates(self, places: Sequence[Place]) -> Iterator[tuple[Candidate, ...]]:
+        for first in range(0, len(places), _BATCH):
+            yield from candidates_at(places[first : first + _BATCH], self.lexicon, self.encoder)
 
 
 def get_analyzer(scheme: str, device: str | torch.device = "cpu") -> Analyzer:

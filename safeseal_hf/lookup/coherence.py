@@ -13,7 +13,7 @@ from .table import Candidate, Site
 
 TERM_REACH = 200
 MOST_USES = 4
-_USE_REACH = 1_500
+USE_REACH = 1_500
 _ECHO_REACH = 18
 _FUNCTION_WORD_REACH = 4
 _STEM = 6
@@ -54,7 +54,7 @@ class Usage:
 
     def uses_before(self, lemma: str, position: int) -> int:
         uses = self._uses[lemma]
-        return bisect_left(uses, position) - bisect_left(uses, position - _USE_REACH)
+        return bisect_left(uses, position) - bisect_left(uses, position - USE_REACH)
 
     def nouns_near(self, lemma: str, position: int) -> int:
         return len(_near(self._nouns[lemma], position, TERM_REACH))
@@ -98,12 +98,14 @@ def _with_shared_fits(site: Site, fellows: list[Site], usage: Usage) -> Site:
     named_elsewhere = site.place.slot.pos == ("n",) and usage.nouns_near(site.lemma, site.position) > len(fellows)
     if named_elsewhere or len(fellows) > MOST_USES:
         return replace(site, candidates=())
+    if len(fellows) == 1:
+        return site
     shared = []
     for candidate in site.candidates:
         twins = [other for fellow in fellows for other in fellow.candidates if other.lemma == candidate.lemma]
         if len(twins) == len(fellows):
             shared.append(replace(candidate, fit=min(t.fit for t in twins), back_fit=min(t.back_fit for t in twins)))
-    return replace(site, candidates=tuple(shared))
+    return replace(site, candidates=tuple(shared), uses=len(fellows))
 
 
 def _stems(lemma: str) -> set[str]:

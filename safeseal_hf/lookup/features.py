@@ -62,7 +62,7 @@ def measures(swap: Swap, lexicon: Lexicon, encoder: Encoder) -> list[float]:
                 float(filler.direction @ expectation.gist),
                 float(len(scores) > 1),
                 float(" " in word),
-                math.log(lexicon.rates.get(lemma, 0.0) + 0.02),
+                lexicon.log_rate(lemma),
                 len(word) / 10,
             ]
         )

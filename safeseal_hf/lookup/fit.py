@@ -14,8 +14,8 @@ from .network import Matrix, run_network
 
 WEIGHTS = DATA / "fit.safetensors"
 LABELS = ("fine", "awkward", "changed")
-# A changed meaning is the worst fault, so it counts double against an edit.
-_HARM = np.array([1.0, 2.0], dtype=np.float32)
+# A changed meaning is the worst fault, so it counts threefold against an edit.
+_HARM = np.array([1.0, 3.0], dtype=np.float32)
 
 
 @cache

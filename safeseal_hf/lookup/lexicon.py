@@ -1,5 +1,6 @@
 """The lexicon: which word may stand for which, and when. `docs/lexicon.md` describes its files."""
 
+import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from .data_files import DATA, read_rows
 FRAMES = ("obj", "intr", "to", "ing", "that", "wh", "objto", "bare", "two", "adj")
 FORMS = {"n": ("NN", "NNS"), "v": ("VB", "VBZ", "VBD", "VBN", "VBG")}
 UNINFLECTED = "-"
+UNSEEN_RATE = 0.02
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,9 @@ class Lexicon:
 
         self.rates = {lemma: float(rate) for lemma, rate in read_rows(folder / "rates.tsv")}
         """How often each lemma is a site, per 10,000 words of unmarked text."""
+
+    def log_rate(self, lemma: str) -> float:
+        return math.log(self.rates.get(lemma, 0.0) + UNSEEN_RATE)
 
     def spell(self, lemma: str, pos: str, form: str) -> str | None:
         """None where the word has no such form, like the plural of "advice"."""

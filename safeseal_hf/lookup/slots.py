@@ -62,12 +62,13 @@ def find_slots(doc: Doc, offset: int, protected: Spans, lexicon: Lexicon) -> Ite
         first += step
 
 
-def options(slot: Slot, lexicon: Lexicon) -> list[Option]:
-    """What the word could become, and what it could have come from."""
+def options(slot: Slot, lexicon: Lexicon, backward: bool = True) -> list[Option]:
+    """What the word could become and, with `backward`, what it could have come from."""
     found: dict[str, Option] = {}
     for pos in slot.pos:
         form = slot.form if pos in "nv" else UNINFLECTED
-        for pair in (*lexicon.leaving.get((slot.lemma, pos), ()), *lexicon.arriving.get((slot.lemma, pos), ())):
+        arriving = lexicon.arriving.get((slot.lemma, pos), ()) if backward else ()
+        for pair in (*lexicon.leaving.get((slot.lemma, pos), ()), *arriving):
             is_forward = pair.lemma == slot.lemma
             other = pair.substitute if is_forward else pair.lemma
             word = lexicon.spell(other, pos, form)

@@ -12,12 +12,16 @@ class Candidate:
     lemma: str
     word: str
     """Inflected and cased for the site."""
-    fit: float
+    fit: float = 0.0
     """The chance that putting it in is fine; 0 where that is not allowed."""
-    back_fit: float
+    back_fit: float = 0.0
     """The same for the edit from it to the site's word."""
-    gap: float
-    """Its masked log-probability, less that of the site's word."""
+    share: float = 0.0
+    """The chance that an author would write it, rather than the site's word."""
+    kin_fit: float = 0.0
+    """Where some third word could have become either of the two: the lesser of those two fits."""
+    kin_share: float = 0.0
+    """That third word's share."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Site:
     """Sites that share a term name one thing, so they change together or not at all."""
     candidates: tuple[Candidate, ...]
     place: "Place" = field(repr=False, compare=False)
+    uses: int = 1
+    """How many sites nearby share its term."""
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,9 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
     return [
         replace(site, candidates=())
         if any(map(is_held, fellows))
-        else replace(site, candidates=tuple(c for c in site.candidates if all(is_allowed(f, c) for f in fellows)))
+        else replace(
+            site, candidates=tuple(c for c in site.candidates if c.fit and all(is_allowed(f, c) for f in fellows))
+        )
         for site, fellows in zip(table.sites, fellows_of(table.sites), strict=True)
     ]
 

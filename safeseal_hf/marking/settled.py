@@ -1,4 +1,4 @@
-"""Telling a text that carries the mark already, so that marking it again changes nothing.
+"""Telling a stretch that carries the mark already, so that marking a text again changes nothing.
 
 A second analysis never equals the first, since each edit is context for its neighbours. Left alone, a second
 marking would make a few more edits, and some would drift: repair, fix, resolve.
@@ -7,31 +7,28 @@ marking would make a few more edits, and some would drift: repair, fix, resolve.
 from collections.abc import Sequence
 
 from ..evidence.terms import Rank
+from ..lookup.table import Site
 from .tournament import Match
 
 _MARKED = 1e-3
-_STRETCH = 30
-_MOST_STRAYS = 0.25
-_MARGIN = 0.4
+_NEARLY_MARKED = 0.02
+_MOST_OF_THE_WAY = 0.6
+_MARGIN = 0.3
 
 
-def is_settled(matches: Sequence[Match], p_value: float, rank: Rank) -> bool:
-    """`p_value` is that of the text as it stands."""
-    live = [match for match in matches if match.winner or any(c.fit >= match.least_fit for c in match.site.candidates)]
-    strays = [_is_stray(match, rank) for match in live]
-    if not any(strays):
+def is_settled(
+    sites: Sequence[Site], matches: Sequence[Match], bar: float, p_now: float, p_planned: float, rank: Rank
+) -> bool:
+    if p_now <= _MARKED or p_now <= min(_NEARLY_MARKED, p_planned**_MOST_OF_THE_WAY):
         return True
-    # An unmarked stretch of a marked text still gets its edits.
-    stretches = (strays[first : first + _STRETCH] for first in range(max(1, len(strays) - _STRETCH + 1)))
-    return p_value <= _MARKED and all(sum(stretch) <= _MOST_STRAYS * len(stretch) for stretch in stretches)
+    return not any(_is_stray(site, match, bar, rank) for site, match in zip(sites, matches, strict=True))
 
 
-def _is_stray(match: Match, rank: Rank) -> bool:
+def _is_stray(site: Site, match: Match, bar: float, rank: Rank) -> bool:
     """Whether the word loses in a way that no earlier marking could have left behind."""
     if match.winner is None:
         return False
-    own, candidates = rank(match.site.lemma), match.site.candidates
-    slack = _MARGIN * (1 - match.least_fit)
-    clearly_beaten = match.winner.fit >= match.least_fit + slack
-    may_have_won = any(c.back_fit >= match.least_fit - slack and rank(c.lemma) < own for c in candidates)
-    return clearly_beaten and not may_have_won
+    own, slack = rank(site.lemma), _MARGIN * (1 - bar)
+    clearly_beaten = match.winner.fit >= bar + slack
+    beat_an_origin = any(c.back_fit >= bar - slack and rank(c.lemma) < own for c in site.candidates)
+    return clearly_beaten and not (beat_an_origin and match.winner.kin_fit < bar + slack)

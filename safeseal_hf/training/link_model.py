@@ -74,6 +74,6 @@ def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[s
 
 
 def _guessed_links(sample: Sample) -> Iterator[Link]:
-    """The first two features are the log-odds of the two fits."""
+    """The first three features are the log-odds of the fits."""
     for (lemma, rival), row in zip(sample.pairs, sample.features, strict=True):
-        yield Link(lemma, rival, float(np.logaddexp(0, row[:2]).mean()))
+        yield Link(lemma, rival, float(np.logaddexp(0, row[:3]).mean()))

@@ -29,14 +29,14 @@ from ..lookup.data_files import DATA, write_rows
 from ..lookup.features import measures, term_hashes
 from ..lookup.reader import ReadText
 from ..marking.limits import Request
-from ..marking.marker import choose_edits, marked_text
+from ..marking.marker import mark_table
 from ..schemes import V1
 from .fit_model import fit_edits
 from .forms import write_forms
 from .labels import Label, labelled_part, labelled_swaps, read_labels
 from .link_model import Sample, fit_links
 
-_LINK_TEXTS_A_SOURCE = 450
+_LINK_TEXTS_A_SOURCE = 330
 _LINK_LENGTHS = (150, 150, 300)
 _LINK_STRENGTHS = ("balanced",) * 6 + ("light", "strong")
 
@@ -82,7 +82,10 @@ def _write_fit_model(jobs: Sequence[Labelled]) -> None:
 
 
 def _link_jobs(data: Path, labelled: set[str]) -> list[tuple[str, str, str]]:
-    """Unlabelled texts only: on the others the fit model is surer than it will ever be in use."""
+    """Unlabelled texts only: on the others the fit model is surer than it will ever be in use.
+
+    They are marked with the detection weights as they stand, since the marker stops where those are satisfied.
+    """
     chance, jobs = random.Random(0), []
     for source in MAIN_SOURCES:
         rows = [row for row in read_source(data, source, "train") if row.id not in labelled]
@@ -106,8 +109,9 @@ def _examples(job: Labelled) -> list[tuple[list[float], list[int], int]]:
 def _marked_sample(job: tuple[str, str, str]) -> Sample:
     row_id, text, strength = job
     analyzer, rank = get_analyzer(V1.name), rank_under(throwaway_key("links", row_id), V1.name)
-    matches = choose_edits(Request(text), analyzer.analyze(text), rank, V1.strength(strength))
-    pairs, features = links.meetings_in(analyzer.analyze(marked_text(text, matches)[0], skip_repeats=True))
+    marked = mark_table(Request(text), analyzer.analyze(text), rank, V1.strength(strength), analyzer)
+    table = analyzer.analyze(marked.text, skip_repeats=True)
+    pairs, features = links.meetings_in(table.sites, table.word_count)
     return Sample(pairs, features, {lemma: rank(lemma) for pair in pairs for lemma in pair})
 
 

@@ -1,8 +1,6 @@
 import pytest
 
-from safeseal_hf.lookup.budget import least_fits
 from safeseal_hf.lookup.parser import load_parser
-from safeseal_hf.schemes import V1
 
 
 def offers(analyzer, text):
@@ -50,19 +48,3 @@ def test_british_text_takes_no_american_spelling(analyzer):
     sentence = "They acknowledge the importance of the work, and they stress the need for care."
     assert "emphasize" in offers(analyzer, sentence)["stress"]
     assert "emphasize" not in offers(analyzer, f"{sentence} Its colour is red.")["stress"]
-
-
-def test_the_bar_is_higher_where_sites_are_plenty(analyzer, essay, report):
-    strength = V1.strength("balanced")
-    filler = "The cat sat on the mat by the door of the shed. " * 30
-    table = analyzer.analyze(f"{essay}\n{filler}\n{report.split('. ')[0]}. {report.splitlines()[2]}")
-    bars = least_fits(table.sites, table.word_count, strength)
-    assert bars[0] == strength.highest_fit > bars[-1] >= strength.lowest_fit
-
-
-def test_past_the_opening_the_bar_depends_only_on_the_text_so_far(analyzer, essay, human_text):
-    table, strength = analyzer.analyze(essay + human_text), V1.strength("balanced")
-    bars = least_fits(table.sites, table.word_count, strength)
-    so_far = [site for site in table.sites if site.position < 900]
-    assert len(set(bars[: len(so_far)])) > 1
-    assert least_fits(so_far, 900, strength) == bars[: len(so_far)]

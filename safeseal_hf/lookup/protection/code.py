@@ -83,7 +83,11 @@ def bare_code(text: str) -> Iterator[Range]:
             if looks_like_code(line) or (indented and not in_list) or (is_fragment and line.startswith("  ")):
                 code.append((start, end))
         many = max(2, len(paragraph) / 3)
-        if len(code) >= many or unlike_prose >= max(3, len(paragraph) / 2) or _HERE_DOCUMENT.search(text, *paragraph[0]):
+        if (
+            len(code) >= many
+            or unlike_prose >= max(3, len(paragraph) / 2)
+            or _HERE_DOCUMENT.search(text, *paragraph[0])
+        ):
             yield paragraph[0][0], paragraph[-1][1]
         else:
             yield from code

@@ -27,5 +27,7 @@ def protect_structure(text: str) -> Protection:
     hidden = Spans([*hidden, *quotations(hidden.blank(text, "_"))])
     code = Spans([*code, *bare_code(text)])
     return Protection(
-        code, hidden, Spans([*code, *hidden, *inline_markup(text), *non_words(text), *commands(text), *exact_wording(text)])
+        code,
+        hidden,
+        Spans([*code, *hidden, *inline_markup(text), *non_words(text), *commands(text), *exact_wording(text)]),
     )

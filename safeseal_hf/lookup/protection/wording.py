@@ -16,7 +16,8 @@ _OBLIGATION = r"""
 _DOSING = r"""
     dos(?:e|es|age|ages|ing) | overdose | \d\ ?(?:mg|mcg|µg|iu) | milligrams? | insulin | inhalers? | suppositor\w+
     | (?:side|adverse)\ (?:effects?|reactions?|events?) | contraindicat\w+ | (?:once|twice|times)\ daily
-    | (?:take|swallow|apply|inject|use)\ (?:\w+\ ){0,3}(?:tablets?|capsules?|pills?|puffs?|drops|ointment|medicines?|medications?)
+    | (?:take|swallow|apply|inject|use)\ (?:\w+\ ){0,3}(?:tablets?|capsules?|pills?|puffs?|drops
+        |ointment|medicines?|medications?)
     | choking\ hazard | if\ swallowed | out\ of\ (?:the\ )?reach\ of | poison\ (?:control|cent\w+)
 """
 _ABOUT_WORDS = r"""
