@@ -12,7 +12,7 @@ from .results import Detection, Verdict, WordEvidence
 
 # Some words of a marked text lose all the same, so half of such texts are found only where
 # min_p_value is about fpr to this power.
-_HEADROOM = 1.5
+_HEADROOM = 1.6
 
 
 def checked_fpr(fpr: object) -> float:

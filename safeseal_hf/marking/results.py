@@ -1,6 +1,6 @@
 """What marking returns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 EMPTY = "the text is empty"
@@ -42,3 +42,13 @@ def apply_changes(text: str, changes: Iterable[tuple[int, int, str]]) -> tuple[s
         shift += len(replacement) - (end - start)
         done = end
     return "".join([*parts, text[done:]]), edits
+
+
+def add_edits(text: str, edits: Sequence[Edit], later: Sequence[Edit]) -> tuple[str, list[Edit]]:
+    """`text` with `edits`, and with those edits of the result that touch none of them: no word changes twice."""
+    changes = [(edit.start, edit.end, edit.replacement) for edit in edits]
+    for new in later:
+        if not any(edit.new_start < new.end and new.start < edit.new_end for edit in edits):
+            shift = sum(len(edit.replacement) - len(edit.original) for edit in edits if edit.new_end <= new.start)
+            changes.append((new.start - shift, new.end - shift, new.replacement))
+    return apply_changes(text, sorted(changes))

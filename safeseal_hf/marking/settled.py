@@ -10,10 +10,10 @@ from ..evidence.terms import Rank
 from ..lookup.table import Site
 from .tournament import Match
 
-_MARKED = 1e-3
+_MARKED = 5e-3
 _NEARLY_MARKED = 0.02
-_MOST_OF_THE_WAY = 0.6
-_MARGIN = 0.3
+_MOST_OF_THE_WAY = 0.7
+_MARGIN = 0.15
 
 
 def is_settled(
