@@ -20,6 +20,8 @@ class Strength:
     """The one to use where none would make the text detectable."""
     goal: float
     """The p-value to reach in 150 words. For 300 words it is a hundred times smaller."""
+    last_resorts: tuple[float, ...] = ()
+    """Lower bars, tried only while the text would be missed even at 1% false positives."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,9 @@ V1 = Scheme(
     encoder="distilbert/distilroberta-base",
     encoder_revision="fb53ab8802853c8e4fbdbcd0529f21fc6f459b2b",
     strengths={
-        "light": Strength(bars=(0.98, 0.96), usual_bar=0.96, goal=1e-4),
-        "balanced": Strength(bars=(0.96, 0.93, 0.9, 0.85, 0.8, 0.72), usual_bar=0.9, goal=1e-4),
-        "strong": Strength(bars=(0.9, 0.8, 0.65, 0.5, 0.3), usual_bar=0.65, goal=1e-6),
+        "light": Strength(bars=(0.98, 0.97), usual_bar=0.97, goal=1e-4),
+        "balanced": Strength(bars=(0.96, 0.94, 0.91, 0.87, 0.82), usual_bar=0.91, goal=2e-4, last_resorts=(0.74, 0.64)),
+        "strong": Strength(bars=(0.9, 0.8, 0.65, 0.45, 0.25, 0.1), usual_bar=0.65, goal=1e-5),
     },
 )
 SCHEMES = {V1.name: V1}

@@ -9,7 +9,7 @@ import numpy as np
 from ..lookup.analyzer import get_analyzer
 from ..schemes import V1
 
-_BANDS = (0.0, 0.65, 0.88, 0.95, 1.0)
+_BANDS = (0.0, 0.64, 0.82, 0.94, 1.0)
 
 
 def agreement_with_people(path: Path) -> dict[str, object]:

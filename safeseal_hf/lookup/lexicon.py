@@ -50,6 +50,7 @@ class Pair:
     pos: str
     substitute: str
     grade: str
+    tone: str
     when: str
 
     @property

@@ -14,6 +14,7 @@ from .tournament import Match, play
 
 _SHORTEST_GOAL_WORDS = 150
 _WORDS_A_DECADE = 75
+_BARELY_MARKED = 4e-3
 _HOPELESS = 0.02
 _AS_GOOD = 1.25
 
@@ -56,7 +57,7 @@ def _plans(
 ) -> Iterator[Plan]:
     """One plan for each bar, highest first, worked out only when it is asked for."""
     edited: dict[tuple[int, str], Site] = {}
-    for bar in strength.bars:
+    for bar in (*strength.bars, *strength.last_resorts):
         matches = play(allowed, bar, rank, earlier)
         edits = {(index, m.winner.lemma): (m.site, m.winner) for index, m in enumerate(matches) if m.winner}
         new = [name for name in edits if name not in edited]
@@ -73,7 +74,9 @@ def _choose(plans: Iterator[Plan], words: int, strength: Strength) -> Plan:
         if plan.p_value <= goal:
             return plan
         tried.append(plan)
+        if plan.bar <= strength.bars[-1] and min(one.p_value for one in tried) <= _BARELY_MARKED:
+            break
     best = min(plan.p_value for plan in tried)
     if best > _HOPELESS:  # Risk would buy nothing.
-        return next(plan for plan in tried if plan.bar == strength.usual_bar)
+        return next(plan for plan in tried if plan.bar <= strength.usual_bar)
     return next(plan for plan in tried if plan.p_value <= _AS_GOOD * best)

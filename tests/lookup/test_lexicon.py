@@ -23,6 +23,7 @@ def test_every_line_is_well_formed():
             r"[a-z ]+\t[nvarx]\t[a-z ]+\t[A-D]", f"{pair.lemma}\t{pair.pos}\t{pair.substitute}\t{pair.grade}"
         )
         assert pair.lemma != pair.substitute
+        assert pair.tone in ("same", "near", "off", "unrated")
         assert not FORCE_WORDS & {*pair.lemma.split(), *pair.substitute.split()}
         tags = {tag for clause in (*pair.condition.wanted, *pair.condition.barred) for tag in clause}
         assert {tag for tag in tags if tag[0] not in "<>~"} <= NAMED_TAGS
@@ -48,7 +49,7 @@ def test_spellings(lemma, pos, form, spelling):
 
 @pytest.mark.skipif(not DEBIAN_FOLDER.is_dir(), reason="needs Debian's wordnet-base and wordnet-sense-index")
 def test_no_pair_is_an_antonym():
-    planted = Pair("big", "a", "little", "A", "")
+    planted = Pair("big", "a", "little", "A", "same", "")
     assert antonym_pairs([*load_lexicon().pairs, planted], load_wordnet()) == [planted]
 
 

@@ -24,7 +24,7 @@ def test_only_text_that_needs_them_takes_riskier_edits(analyzer, essay, keys):
     rich = lowest_fit(analyzer, essay, keys[:30])
     poor = lowest_fit(analyzer, ". ".join(essay.split(". ")[:3]) + ".", keys[:30])
     hopeless = lowest_fit(analyzer, "It requires careful planning.", keys[:30])
-    assert rich > 0.93 > poor >= BALANCED.bars[-1]
+    assert rich > 0.93 > poor >= BALANCED.last_resorts[-1]
     assert hopeless >= BALANCED.usual_bar
 
 
