@@ -1,7 +1,10 @@
 """What marking returns."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+from ..lookup.coherence import MOST_USES
 
 EMPTY = "the text is empty"
 ALL_PROTECTED = "the text is all code, markup, quotation or other protected wording"
@@ -45,10 +48,12 @@ def apply_changes(text: str, changes: Iterable[tuple[int, int, str]]) -> tuple[s
 
 
 def add_edits(text: str, edits: Sequence[Edit], later: Sequence[Edit]) -> tuple[str, list[Edit]]:
-    """`text` with `edits`, and with those edits of the result that touch none of them: no word changes twice."""
+    """`text` with `edits`, and with those edits of the result that change no word twice and overuse none."""
     changes = [(edit.start, edit.end, edit.replacement) for edit in edits]
+    uses = Counter(edit.replacement.lower() for edit in (*edits, *later))
     for new in later:
-        if not any(edit.new_start < new.end and new.start < edit.new_end for edit in edits):
+        is_free = not any(edit.new_start < new.end and new.start < edit.new_end for edit in edits)
+        if is_free and uses[new.replacement.lower()] <= MOST_USES:
             shift = sum(len(edit.replacement) - len(edit.original) for edit in edits if edit.new_end <= new.start)
             changes.append((new.start - shift, new.end - shift, new.replacement))
     return apply_changes(text, sorted(changes))

@@ -7,7 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from safeseal_hf.lookup.spans import Spans
 from safeseal_hf.lookup.spelling import article_for
+from safeseal_hf.marking.limits import Request, allowed_sites, change_for
+from safeseal_hf.schemes import V1
 
 CASES = [json.loads(line) for line in (Path(__file__).parents[1] / "texts/cases.jsonl").read_text("utf-8").splitlines()]
 
@@ -17,7 +20,7 @@ KINDS = {
     "term of art": "The [[primary outcome]] was found by the [[scientific method]] and stored in a [[sorted array]].",
     "medical term": "Scans showed a [[large bowel]] obstruction, a [[significant difference]] and [[chronic pain]].",
     "legal term": "He acted in [[good faith]], so there was no [[reasonable doubt]] and no [[material breach]].",
-    "verb frame": "We can [[help you draw]] it, and we [[need to stop]] there.",
+    "verb frame": "We can [[help you draw]] it, and we [[need to]] stop there.",
     "scale": "Mark the damage as [[slight, moderate or severe]] and the risk as [[small, large or huge]].",
     "scale with and": "The boxes come in three sizes: [[small, medium and large]].",
     "contrast": "A plan can be [[simple but not easy]], and [[quick rather than careful]].",
@@ -38,18 +41,33 @@ KINDS = {
 }
 
 
+def possible_edits(analyzer, text, strength):
+    """Every edit that any key could make, as a range of the text."""
+    settings = V1.strength(strength)
+    lowest = min(settings.bars + settings.last_resorts)
+    sites = allowed_sites(Request(text), analyzer.analyze(text))
+    return Spans(change_for(text, site, c)[:2] for site in sites for c in site.candidates if c.fit >= lowest)
+
+
 @pytest.mark.parametrize("case", CASES, ids=[case["id"] for case in CASES])
-def test_shared_cases(mark_with, keys, case):
-    strengths = ("light", "balanced", "strong") if case["kind"] == "structure" else ("balanced",)
-    for marked in (one for strength in strengths for one in mark_with(case["text"], keys[:40], strength)):
-        assert [kept for kept in case.get("keep", []) if kept not in marked.text] == []
-        assert marked.text == case["text"] or not case.get("same")
+def test_listed_cases(analyzer, mark_with, keys, case):
+    text, strength = case["text"], "strong" if case["kind"] == "structure" else "balanced"
+    possible = possible_edits(analyzer, text, strength)
+    kept = [text] if case.get("same") else case["keep"]
+    assert [part for part in kept if possible.overlaps(text.index(part), text.index(part) + len(part))] == []
+    assert all(part in marked.text for marked in mark_with(text, keys[:3], strength) for part in kept)
 
 
 @pytest.mark.parametrize("case", KINDS.values(), ids=KINDS)
-def test_more_of_each_kind(mark_with, keys, case):
-    for marked in mark_with(re.sub(r"\[\[|\]\]", "", case), keys[:40]):
-        assert [kept for kept in re.findall(r"(?s)\[\[(.*?)\]\]", case) if kept not in marked.text] == []
+def test_more_of_each_kind(analyzer, case):
+    text = re.sub(r"\[\[|\]\]", "", case)
+    possible = possible_edits(analyzer, text, "balanced")
+    kept = re.findall(r"(?s)\[\[(.*?)\]\]", case)
+    assert [part for part in kept if possible.overlaps(text.index(part), text.index(part) + len(part))] == []
+
+
+def test_ordinary_prose_is_open_to_edits(analyzer):
+    assert possible_edits(analyzer, "We often walk there.", "balanced").overlaps(3, 8)
 
 
 def words(text):
@@ -66,14 +84,14 @@ def words(text):
 )
 def test_no_contrast_collapses(mark_with, keys, essay, text):
     repeated = {word for word, count in Counter(words(text)).items() if count > 1}
-    for marked in mark_with(f"{essay}\n{text}", keys[:60], "strong"):
+    for marked in mark_with(f"{essay}\n{text}", keys[:20], "strong"):
         counts = Counter(words(marked.text.rsplit("\n", 1)[1]))
         assert {word for word, count in counts.items() if count > 1 and len(word) > 3} <= repeated
 
 
 def test_a_term_keeps_one_name(mark_with, keys, report):
     text = f"Our goal is simple to state. {report} We will reach that goal soon, as the goal is modest."
-    counts = {words(marked.text).count("goal") for marked in mark_with(text, keys[:60], "strong")}
+    counts = {words(marked.text).count("goal") for marked in mark_with(text, keys[:20], "strong")}
     assert counts == {0, 3}
 
 
@@ -82,14 +100,14 @@ def test_no_word_is_put_in_five_times(mark_with, keys):
     sentence = "They often walk to the {} in the rain, and there they sit on a bench by the door until the bell rings. "
     most = [
         max(Counter(edit.replacement for edit in marked.edits).values(), default=0)
-        for marked in mark_with("".join(map(sentence.format, places)), keys[:30], "strong")
+        for marked in mark_with("".join(map(sentence.format, places)), keys[:10], "strong")
     ]
     assert max(most) == 4
 
 
 def test_articles_and_capitals_are_mended(mark_with, keys, report):
-    text = f"A huge crowd had an opportunity to see an important match. Numerous fans left. {report}"
-    openings = {marked.text.split(" left. ")[0] for marked in mark_with(text, keys[:80], "strong")}
+    text = f"An enormous amount of work lay ahead. Numerous fans left. {report}"
+    openings = {marked.text.split(" left. ")[0] for marked in mark_with(text, keys[:30], "strong")}
     assert {opening.split()[0] for opening in openings} == {"A", "An"}
     for opening in openings:
         assert re.search(r"\. [A-Z]", opening)

@@ -63,8 +63,8 @@ def test_marking_again_changes_nothing(marker, mark_with, essay, keys, strength)
             assert marker.mark(once.text, key=key, strength=strength).text == once.text
 
 
-def test_new_text_after_marked_text_is_still_marked(marker, marked, report, key):
-    both = marker.mark(marked.text + "\n" + report, key=key)
+def test_new_text_after_marked_text_is_still_marked(marker, marked, report, human_text, key):
+    both = marker.mark(marked.text + "\n" + report + human_text, key=key)
     assert sum(edit.start > len(marked.text) for edit in both.edits) >= 3
 
 

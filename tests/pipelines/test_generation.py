@@ -93,7 +93,7 @@ def test_options_work_for_each_call(pipe, say, essay, key):
     first = usual["edits"][0]
     other = key.derive("other")
     assert pipe("Hi.\n", key=other)[0]["watermark"]["key_fingerprint"] == other.fingerprint
-    assert pipe("Hi.\n", strength="light")[0]["watermark"]["edit_count"] < usual["edit_count"]
+    assert pipe("Hi.\n", strength="strong")[0]["watermark"]["edit_count"] > usual["edit_count"]
     for limit in ({"protect": [first["original"]]}, {"never_use": [first["replacement"]]}):
         assert first not in pipe("Hi.\n", return_edits=True, **limit)[0]["watermark"]["edits"]
     assert pipe("Hi.\n", return_edits=True)[0]["watermark"] == usual

@@ -61,7 +61,8 @@ def _contrast(token: Token) -> tuple[int, ...]:
     """In "simple but not easy", the difference between two near-synonyms is the point."""
     doc, before, after = token.doc, token.i - 1, token.i + 2
     joins = doc[token.i : after].text in ("but not", "rather than", ", not") and before >= 0 and after < len(doc)
-    return (before, after) if joins and doc[before].pos_ == doc[after].pos_ else ()
+    alike = joins and (doc[before].pos_ == doc[after].pos_ or (_is_grade(doc[before]) and _is_grade(doc[after])))
+    return (before, after) if alike else ()
 
 
 def _is_grade(token: Token) -> bool:
