@@ -64,9 +64,10 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
 
     def is_allowed(site: Site, candidate: Candidate) -> bool:
         change = change_for(text, site, candidate)
+        if change is None or protected.overlaps(*change[:2]):
+            return False
         word = candidate.word.lower()
-        names = {candidate.lemma, word, *candidate.lemma.split(), *word.split()}
-        return not names & banned and change is not None and not protected.overlaps(*change[:2])
+        return not banned & {candidate.lemma, word, change[2].lower(), *candidate.lemma.split(), *word.split()}
 
     return [
         replace(site, candidates=())

@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from safeseal_hf.evidence.weighing import rank_under
 from safeseal_hf.lookup.spans import Spans
 from safeseal_hf.lookup.spelling import article_for
 from safeseal_hf.marking.limits import Request, allowed_sites, change_for
+from safeseal_hf.marking.tournament import play
 from safeseal_hf.schemes import V1
 
 CASES = [json.loads(line) for line in (Path(__file__).parents[1] / "texts/cases.jsonl").read_text("utf-8").splitlines()]
@@ -23,7 +25,7 @@ KINDS = {
     "verb frame": "We can [[help you draw]] it, and we [[need to]] stop there.",
     "scale": "Mark the damage as [[slight, moderate or severe]] and the risk as [[small, large or huge]].",
     "scale with and": "The boxes come in three sizes: [[small, medium and large]].",
-    "contrast": "A plan can be [[simple but not easy]], and [[quick rather than careful]].",
+    "contrast": "A plan can be [[simple but not easy]], and [[quick]] rather than [[careful]].",
     "recipe in prose": "Soften [[one large onion]] in the pan.",
     "idiom as a whole": "[[By and large]], it went well, though the thief is still [[at large]].",
     "frequency scale": "Say whether it happens [[always, often, sometimes or rarely]].",
@@ -95,14 +97,15 @@ def test_a_term_keeps_one_name(mark_with, keys, report):
     assert counts == {0, 3}
 
 
-def test_no_word_is_put_in_five_times(mark_with, keys):
+def test_no_word_is_put_in_five_times(analyzer, mark_with, keys):
     places = "harbor station market library museum school theater stadium airport hospital".split()
     sentence = "They often walk to the {} in the rain, and there they sit on a bench by the door until the bell rings. "
-    most = [
-        max(Counter(edit.replacement for edit in marked.edits).values(), default=0)
-        for marked in mark_with("".join(map(sentence.format, places)), keys[:10], "strong")
-    ]
-    assert max(most) == 4
+    text = "".join(map(sentence.format, places))
+    sites = analyzer.analyze(text).sites
+    played = [[m.winner.word for m in play(sites, 0.01, rank_under(key, "v1")) if m.winner] for key in keys[:30]]
+    assert max(count for winners in played for count in Counter(winners).values()) == 4
+    for marked in mark_with(text, keys[:6], "strong"):
+        assert all(count <= 4 for count in Counter(edit.replacement for edit in marked.edits).values())
 
 
 def test_articles_and_capitals_are_mended(mark_with, keys, report):
