@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_KEY_FILE_SIGN = '"format": "safeseal-key"'
 _MOST_BYTES = 4 * MAX_CHARACTERS + 4
 
 
@@ -42,7 +43,7 @@ def read_text(name: str) -> TextFile:
     found = _decode(content, name) if len(content) <= _MOST_BYTES else None
     if found is None or len(found.text) > MAX_CHARACTERS:
         raise InputError(f"{name} is longer than the limit of {MAX_CHARACTERS:,} characters. Split it.")
-    if '"format": "safeseal-key"' in found.text[:100]:
+    if _KEY_FILE_SIGN in found.text[:100]:
         raise InputError(f"{name} is a key file, not a text. Pass it with --key-file.")
     return found
 
@@ -83,5 +84,5 @@ def check_output(path: Path) -> None:
         )
     if path.is_file():
         with path.open("rb") as file:
-            if b'"format": "safeseal-key"' in file.read(100):
+            if _KEY_FILE_SIGN.encode() in file.read(100):
                 raise InputError(f"{path} is a key file, and is never overwritten.")

@@ -71,7 +71,7 @@ def _features(site: Site, rival: Candidate) -> list[float]:
         max((other.share * other.back_fit for other in others), default=0.0),
         lexicon.log_rate(site.lemma),
         lexicon.log_rate(rival.lemma),
-        float(site.place.slot.pos == ("n",)),
+        float(site.place.slot.is_noun),
         float(" " in site.lemma),
         float(" " in rival.lemma),
     ]

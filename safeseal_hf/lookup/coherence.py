@@ -20,7 +20,7 @@ _STEM = 6
 
 
 def term_of(slot: Slot) -> str | None:
-    if slot.pos == ("n",):
+    if slot.is_noun:
         return slot.lemma
     return f"{slot.lemma} {slot.partner}" if "a" in slot.pos and "attr" in slot.tags else None
 
@@ -48,7 +48,7 @@ class Usage:
         reach = _FUNCTION_WORD_REACH if lemma in FUNCTION_WORDS else _ECHO_REACH
         if any(at not in own for stem in _stems(lemma) for at in _near(self._stems[stem], site.position, reach)):
             return True
-        if site.place.slot.pos == ("n",) and self.nouns_near(lemma, site.position):
+        if site.place.slot.is_noun and self.nouns_near(lemma, site.position):
             return True
         return self.uses_before(lemma, site.position) >= MOST_USES
 
@@ -65,7 +65,7 @@ def usage_of(words: Sequence[Word], sites: Sequence[Site]) -> Usage:
     at_site = {site.position: site for site in sites}
     for position, word in enumerate(words):
         if site := at_site.get(position):
-            usage.add(site.lemma, position, site.place.slot.pos == ("n",))
+            usage.add(site.lemma, position, site.place.slot.is_noun)
         else:
             usage.add(word.lemma, position, word.is_noun, counts=word.lemma not in FUNCTION_WORDS)
     return usage
@@ -95,7 +95,7 @@ def fellows_of(sites: Sequence[Site]) -> list[list[Site]]:
 
 
 def _with_shared_fits(site: Site, fellows: list[Site], usage: Usage) -> Site:
-    named_elsewhere = site.place.slot.pos == ("n",) and usage.nouns_near(site.lemma, site.position) > len(fellows)
+    named_elsewhere = site.place.slot.is_noun and usage.nouns_near(site.lemma, site.position) > len(fellows)
     if named_elsewhere or len(fellows) > MOST_USES:
         return replace(site, candidates=())
     if len(fellows) == 1:

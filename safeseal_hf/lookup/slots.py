@@ -33,6 +33,10 @@ class Slot:
     partner: str
     """The lemma that it goes with: a verb's object, else its head."""
 
+    @property
+    def is_noun(self) -> bool:
+        return self.pos == ("n",)
+
 
 @dataclass(frozen=True)
 class Option:

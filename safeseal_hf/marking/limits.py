@@ -111,7 +111,7 @@ def _content(content: object) -> str:
 def _names_in(site: Site, words: set[str]) -> bool:
     """Whether the site is a noun that the prompt uses: the reply keeps the user's name for a thing."""
     lexicon = load_lexicon()
-    return site.place.slot.pos == ("n",) and any(lexicon.spell(site.lemma, "n", form) in words for form in FORMS["n"])
+    return site.place.slot.is_noun and any(lexicon.spell(site.lemma, "n", form) in words for form in FORMS["n"])
 
 
 def _checked(name: str, terms: object, patterns: bool = False) -> list[str | re.Pattern[str]]:

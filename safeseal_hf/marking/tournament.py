@@ -25,7 +25,7 @@ def play(sites: Sequence[Site], bar: float, rank: Rank, earlier: Sequence[Match]
 
     def record(match: Match) -> Match:
         if match.winner:
-            put_in.add(match.winner.lemma, match.site.position, match.site.place.slot.pos == ("n",))
+            put_in.add(match.winner.lemma, match.site.position, match.site.place.slot.is_noun)
         latest[match.site.term] = match
         return match
 
