@@ -17,22 +17,34 @@ if TYPE_CHECKING:
     from .detection.modeling import SafeSealDetector
     from .marking.watermarker import SafeSealWatermarker
     from .pipelines.generation import SafeSealPipeline
+    from .training.data_collator import SafeSealDataCollator
+    from .training.key_ring import throwaway_keys
+    from .training.pairs import build_pairs
+    from .training.trainer import SafeSealTrainer
 
 __version__ = "0.1.0"
 __all__ = [
     "SafeSealConfig",
+    "SafeSealDataCollator",
     "SafeSealDetector",
     "SafeSealError",
     "SafeSealKey",
     "SafeSealPipeline",
+    "SafeSealTrainer",
     "SafeSealWatermarker",
+    "build_pairs",
+    "throwaway_keys",
 ]
 
 _HOMES = {
     "SafeSealConfig": ".detection.configuration",
+    "SafeSealDataCollator": ".training.data_collator",
     "SafeSealDetector": ".detection.modeling",
     "SafeSealPipeline": ".pipelines.generation",
+    "SafeSealTrainer": ".training.trainer",
     "SafeSealWatermarker": ".marking.watermarker",
+    "build_pairs": ".training.pairs",
+    "throwaway_keys": ".training.key_ring",
 }
 
 

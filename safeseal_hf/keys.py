@@ -130,6 +130,17 @@ def prf(key: SafeSealKey, scheme: str, lemma: str, context: str = "") -> int:
     return int.from_bytes(key._mac("prf", scheme, context, lemma), "big")
 
 
+def key_vector(key: SafeSealKey, size: int) -> list[float]:
+    """Numbers between 0 and 1 that stand for the key in a trained head. They tell nothing about any u."""
+    stream = b"".join(key._mac("vector", str(block)) for block in range(size // 16 + 1))
+    return [int.from_bytes(stream[2 * at : 2 * at + 2], "big") / 0xFFFF for at in range(size)]
+
+
+def throwaway_key(*names: object) -> SafeSealKey:
+    """A key that anyone can compute, so that a measurement can be repeated. Never mark real text with one."""
+    return SafeSealKey.from_bytes(hashlib.sha256(repr(names).encode()).digest())
+
+
 def resolve_key(key: object = None) -> SafeSealKey:
     """The key that was passed, else the environment's. There is no default key."""
     if isinstance(key, SafeSealKey):

@@ -1,5 +1,6 @@
 """Schemes: named, frozen, key-free recipes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -12,16 +13,23 @@ DEFAULT_GENERATOR = ("HuggingFaceTB/SmolLM2-135M-Instruct", "12fd25f77366fa6b3b4
 
 @dataclass(frozen=True)
 class Strength:
-    """How low a fit the marker accepts."""
+    """How much risk the marker accepts for a stretch of text."""
 
-    bars: tuple[float, ...]
-    """The least fits to try, highest first, until a stretch of text reaches the goal."""
-    usual_bar: float
-    """The one to use where none would make the text detectable."""
-    goal: float
-    """The p-value to reach in 150 words. For 300 words it is a hundred times smaller."""
-    last_resorts: tuple[float, ...] = ()
-    """Lower bars, tried only while the text would be missed even at 1% false positives."""
+    least_fit: float
+    prices: tuple[tuple[float, float], ...]
+    """Falling p-values, each with the faults that a nat of evidence is worth on the way down to it."""
+
+    @property
+    def goal(self) -> float:
+        return self.prices[-1][0]
+
+    def worth(self, p_value: float) -> float:
+        """The faults that it is worth risking to bring a p-value from 1 down to this."""
+        total, upper = 0.0, 1.0
+        for level, price in self.prices:
+            total += price * max(0.0, math.log(upper / max(level, p_value)))
+            upper = level
+        return total
 
 
 @dataclass(frozen=True)
@@ -44,9 +52,9 @@ V1 = Scheme(
     encoder="distilbert/distilroberta-base",
     encoder_revision="fb53ab8802853c8e4fbdbcd0529f21fc6f459b2b",
     strengths={
-        "light": Strength(bars=(0.98, 0.97), usual_bar=0.97, goal=1e-4),
-        "balanced": Strength(bars=(0.96, 0.94, 0.91, 0.87, 0.82), usual_bar=0.91, goal=2e-4, last_resorts=(0.74, 0.64)),
-        "strong": Strength(bars=(0.9, 0.8, 0.65, 0.45, 0.25, 0.1), usual_bar=0.65, goal=1e-5),
+        "light": Strength(0.97, ((5e-4, 0.05), (1e-6, 0.01))),
+        "balanced": Strength(0.72, ((0.05, 0.07), (6e-3, 0.4), (5e-4, 0.3), (1e-6, 0.02))),
+        "strong": Strength(0.1, ((0.05, 0.4), (3e-3, 3.0), (3e-4, 1.0), (1e-8, 0.08))),
     },
 )
 SCHEMES = {V1.name: V1}

@@ -1,12 +1,13 @@
 """The `safeseal` command: its arguments and exit codes. Nothing here imports torch."""
 
 import argparse
+import math
 import re
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..errors import SafeSealError
@@ -77,8 +78,56 @@ def _parser() -> argparse.ArgumentParser:
     detect.add_argument("files", metavar="FILE", nargs="+", help="a text file, or - for standard input")
     detect.add_argument("--fpr", type=float, default=DEFAULT_FPR, help="false-positive rate (default: %(default)s)")
     detect.add_argument("--json", action="store_true", help="print one JSON object a text")
+    detect.add_argument("--detector", metavar="REPO", help="a trained detector's Hub id or folder: adds a probability")
     _add_common_options(detect)
+
+    _add_training_options(add("train", "fine-tune a detector on your texts", "Run it again to resume."))
     return parser
+
+
+def _add_training_options(command: argparse.ArgumentParser) -> None:
+    def add(flag: str, summary: str, **options: Any) -> None:
+        shown = "" if options.get("default") is None else " (default: %(default)s)"
+        command.add_argument(flag, help=summary + shown, **options)
+
+    add(
+        "data", "unmarked texts: a .jsonl, .csv, .txt or .parquet file, or a dataset's folder or Hub id", metavar="DATA"
+    )
+    add("--output", "where to save the detector", type=Path, required=True, metavar="FOLDER")
+    keys = command.add_mutually_exclusive_group()
+    keys.add_argument("--key-file", action="append", metavar="FILE", help="repeatable; default: the environment's key")
+    keys.add_argument(
+        "--throwaway-keys", type=_positive(int), metavar="N", help="train on N public keys, to be safe to publish"
+    )
+    add("--column", "the column of texts", default="text")
+    add("--document-column", "rows that share it stay in one split", metavar="COLUMN")
+    add("--split", "the dataset's split", default="train")
+    add("--limit", "take only the first N texts", type=_positive(int), metavar="N")
+    add("--held-out", "the share of documents for calibration and testing", type=float, default=0.2, metavar="SHARE")
+    add("--scheme", f"default: {V1.name}", choices=list(SCHEMES))
+    add("--strength", "the strength to mark at", choices=list(V1.strengths), default="balanced")
+    add("--attack", "add copies with this share of words substituted", type=float, metavar="SHARE")
+    add("--encoder", "a Hub id or a folder", default=V1.encoder)
+    add("--no-evidence", "train the paper's head, which sees the text and the key alone", action="store_true")
+    add("--epochs", "passes over the pairs", type=_positive(float), default=2.0)
+    add("--batch-size", "pairs a step, on each device", type=_positive(int), default=16, metavar="N")
+    add("--gradient-accumulation", "steps to an update", type=_positive(int), default=1, metavar="N")
+    add("--learning-rate", "the encoder's", type=_positive(float), default=3e-5, metavar="RATE")
+    add("--bf16", "train in bfloat16", action="store_true")
+    add("--seed", "picks the splits, the throw-away keys and the first weights", type=int, default=0)
+    add("--num-proc", "processes for marking", type=_positive(int), metavar="N")
+    add("--work-dir", "for pairs and checkpoints; default: FOLDER.work", type=Path, metavar="FOLDER")
+    add("--push-to-hub", "upload the detector; on your own keys, the repo is private", metavar="REPO")
+    add("--public", "allow a public repo even on your own keys", action="store_true")
+
+
+def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < kind(text) < math.inf:
+            raise argparse.ArgumentTypeError("must be above 0")
+        return kind(text)
+
+    return number
 
 
 def _add_common_options(command: argparse.ArgumentParser) -> None:

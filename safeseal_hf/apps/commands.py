@@ -10,7 +10,7 @@ from typing import Any
 from ..keys import SafeSealKey, resolve_key
 from ..schemes import DEFAULT_GENERATOR, V1
 from .display import detection_summary, marking_summary, printable, show_edits, wants_colour
-from .text_files import TextFile, check_output, read_text, write_atomically
+from .text_files import TextFile, check_detector_folder, check_output, read_text, write_atomically
 
 EXIT_ERROR = 2
 _EXIT_CODES = {"not_found": 1, "too_short": 3, "marked": 0}
@@ -66,7 +66,11 @@ def detect(options: Namespace) -> int:
     from ..detection.modeling import SafeSealDetector
     from ..lookup.analyzer import usable_device
 
-    detector = SafeSealDetector.from_scheme(options.scheme or V1.name).to(usable_device(options.device))
+    if options.detector:
+        detector = SafeSealDetector.from_pretrained(options.detector, scheme=options.scheme)
+    else:
+        detector = SafeSealDetector.from_scheme(options.scheme or V1.name)
+    detector.to(usable_device(options.device))
     verdicts = set()
     for name, text in zip(options.files, texts, strict=True):
         found = detector.detect(text, key, fpr=options.fpr)
@@ -75,10 +79,25 @@ def detect(options: Namespace) -> int:
             about = {"file": name, "scheme": detector.config.scheme, "key_fingerprint": key.fingerprint}
             print(json.dumps({**about, **asdict(found)}), flush=True)
         else:
-            print(
-                f"{printable(name)}: {detection_summary(found.verdict, found.p_value, found.min_p_value)}", flush=True
-            )
+            summary = detection_summary(found.verdict, found.p_value, found.min_p_value)
+            head = "" if found.probability is None else f"; the trained head gives {found.probability:.3f}"
+            print(f"{printable(name)}: {summary}{head}", flush=True)
     return next(code for verdict, code in _EXIT_CODES.items() if verdict in verdicts)
+
+
+def train(options: Namespace) -> int:
+    from ..training.key_ring import named_keys, throwaway_keys
+
+    if options.throwaway_keys:
+        keys = throwaway_keys(options.throwaway_keys, options.seed)
+    else:
+        keys = named_keys(map(SafeSealKey.load, options.key_file) if options.key_file else None)
+    check_detector_folder(options.output)
+
+    from .training_run import run
+
+    run(options, keys)
+    return 0
 
 
 def _key(options: Namespace) -> SafeSealKey:

@@ -40,21 +40,21 @@ def read_text(name: str) -> TextFile:
     else:
         with open(name, "rb") as file:
             content = file.read(_MOST_BYTES + 1)
-    found = _decode(content, name) if len(content) <= _MOST_BYTES else None
+    found = decode(content, name) if len(content) <= _MOST_BYTES else None
     if found is None or len(found.text) > MAX_CHARACTERS:
         raise InputError(f"{name} is longer than the limit of {MAX_CHARACTERS:,} characters. Split it.")
-    if _KEY_FILE_SIGN in found.text[:100]:
-        raise InputError(f"{name} is a key file, not a text. Pass it with --key-file.")
     return found
 
 
-def _decode(content: bytes, name: str) -> TextFile:
+def decode(content: bytes, name: str) -> TextFile:
     mark, declared = next(((mark, encoding) for mark, encoding in _MARKS if content.startswith(mark)), (b"", None))
     for encoding in [declared] if declared else ["utf-8", "cp1252"]:
         try:
             text = content.removeprefix(mark).decode(encoding)
         except UnicodeDecodeError:
             continue
+        if _KEY_FILE_SIGN in text[:100]:
+            raise InputError(f"{name} is a key file, not a text. Pass it with --key-file.")
         if "\0" not in text and not text.startswith("%PDF-"):
             return TextFile(text, encoding, mark)
     raise InputError(
@@ -86,3 +86,11 @@ def check_output(path: Path) -> None:
         with path.open("rb") as file:
             if _KEY_FILE_SIGN.encode() in file.read(100):
                 raise InputError(f"{path} is a key file, and is never overwritten.")
+
+
+def check_detector_folder(path: Path) -> None:
+    """Saving replaces README.md and config.json, so the folder must be new, empty, or a detector's."""
+    config = path / "config.json"
+    is_detector = config.is_file() and b'"model_type": "safeseal"' in config.read_bytes()
+    if path.exists() and not is_detector and (not path.is_dir() or any(path.iterdir())):
+        raise InputError(f"Cannot save a detector to {path}: it is a file, or a folder that holds something else.")

@@ -1,8 +1,10 @@
 """The detector's configuration. It never holds a key."""
 
+from numbers import Real
 from typing import Any
 
-from transformers import PreTrainedConfig
+from transformers import MODEL_FOR_MASKED_LM_MAPPING, AutoConfig, PreTrainedConfig
+from transformers.configuration_utils import SubConfigSpec
 
 from ..errors import InputError
 from ..schemes import get_scheme
@@ -11,18 +13,54 @@ _VERSION = 1
 
 
 class SafeSealConfig(PreTrainedConfig):
-    """Names the scheme whose mark a `SafeSealDetector` looks for."""
+    """Names the scheme whose mark a `SafeSealDetector` looks for, and describes its trained head if it has one."""
 
     model_type = "safeseal"
+    sub_configs_defaults = {"encoder_config": SubConfigSpec(AutoConfig, "roberta", optional=True)}  # noqa: RUF012
 
-    def __init__(self, scheme: str = "v1", format_version: int = _VERSION, **kwargs: Any) -> None:
-        if format_version != _VERSION:
+    scheme: str = "v1"
+    format_version: int = _VERSION
+    encoder_config: Any = None
+    """None for the exact test alone."""
+    encoder_name: str | None = None
+    use_evidence: bool = True
+    """Whether the head also sees how the text's words rank under the key. Without, it is the paper's head."""
+    contrastive_weight: float = 0.15
+    """The paper's lambda."""
+    mask_same_key: bool = True
+    """Whether the contrastive loss spares rows that share a key. The paper pushes them apart."""
+    threshold: float | None = None
+    """Of held-out texts without the mark, at most `threshold_fpr` had a probability above this."""
+    threshold_fpr: float | None = None
+    saw_user_keys: bool = False
+    """Whether it was trained on keys that are not throw-away ones, and so may give away their preferences."""
+    training_data: dict[str, Any] | None = None
+    rates: dict[str, dict[str, float]] | None = None
+    """What was measured on held-out text, for the model card."""
+
+    def __post_init__(self, **kwargs: Any) -> None:
+        if self.format_version != _VERSION:
             raise InputError(
-                f"This detector has format version {format_version}, and this safeseal_hf reads version {_VERSION}. "
-                "Upgrade it."
+                f"This detector has format version {self.format_version}, and this safeseal_hf reads version "
+                f"{_VERSION}. Upgrade it."
             )
-        if "key" in kwargs:
+        if "key" in kwargs or "keys" in kwargs:
             raise InputError("A config is saved and shared, so it takes no key. Pass the key to detect().")
-        self.scheme = get_scheme(scheme).name
-        self.format_version = format_version
-        super().__init__(**kwargs)
+        get_scheme(self.scheme)
+        if not isinstance(self.contrastive_weight, Real) or not self.contrastive_weight >= 0:
+            raise InputError("contrastive_weight must be a number, 0 or more.")
+        super().__post_init__(**kwargs)
+        if self.encoder_config is not None:
+            check_bidirectional(self.encoder_config)
+
+    def require_scheme(self, scheme: str | None, asker: str) -> None:
+        if scheme is not None and scheme != self.scheme:
+            raise InputError(f"This detector is for scheme {self.scheme!r}, but {asker} is for {scheme!r}.")
+
+
+def check_bidirectional(config: PreTrainedConfig) -> None:
+    is_masked_model = type(config) in MODEL_FOR_MASKED_LM_MAPPING
+    if not is_masked_model or config.is_encoder_decoder or getattr(config, "is_decoder", False):
+        raise InputError(
+            f"The detector needs a bidirectional encoder, such as RoBERTa, BERT or DeBERTa, not {config.model_type}."
+        )

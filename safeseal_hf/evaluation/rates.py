@@ -11,11 +11,12 @@ from ..detection.modeling import SafeSealDetector
 from ..evidence.tail import null_distribution
 from ..evidence.terms import Term
 from ..evidence.weighing import rank_under, table_terms
+from ..keys import throwaway_key
 from ..lookup.analyzer import get_analyzer
 from ..marking.watermarker import SafeSealWatermarker
 from ..schemes import V1
 from .corpus import Row
-from .trials import Trial, throwaway_key
+from .trials import Trial
 from .workers import in_workers
 
 LEVELS = (0.01, 0.001)

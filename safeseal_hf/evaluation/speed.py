@@ -8,9 +8,9 @@ from typing import Any
 import torch
 from transformers import AutoModelForMaskedLM, AutoTokenizer
 
+from ..keys import throwaway_key
 from ..marking.watermarker import SafeSealWatermarker
 from ..schemes import V1
-from .trials import throwaway_key
 
 _WARM_UP = 5
 

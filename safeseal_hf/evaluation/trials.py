@@ -1,6 +1,5 @@
 """Marking texts, each with a key of its own, and testing them."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +7,7 @@ from functools import partial
 from ..detection.exact import judge_table
 from ..detection.results import Detection
 from ..evidence.weighing import rank_under
-from ..keys import SafeSealKey
+from ..keys import throwaway_key
 from ..lookup.analyzer import get_analyzer
 from ..lookup.table import LookupTable
 from ..marking.limits import Request
@@ -28,11 +27,6 @@ class Trial:
     p_wrong_key: float
     is_stable: bool
     """Whether marking it again changes nothing."""
-
-
-def throwaway_key(*names: object) -> SafeSealKey:
-    """A key that anyone can compute, so that a measurement can be repeated. Never mark real text with one."""
-    return SafeSealKey.from_bytes(hashlib.sha256(repr(names).encode()).digest())
 
 
 def run_trials(

@@ -15,7 +15,9 @@ from ..lookup.stretches import STRETCH_WORDS, stretches
 from ..lookup.table import Candidate, Site
 
 WEIGHTS = DATA / "links.safetensors"
-_HOPELESS_FIT, _SAFE_FIT = 0.3, 0.88
+_HOPELESS_FIT = 0.1
+_SAFE_FITS = (0.92, 0.97, 0.8)
+_Meeting = tuple[tuple[str, str], list[float]]
 
 
 @dataclass(frozen=True)
@@ -35,17 +37,33 @@ def links_of(sites: Sequence[Site], word_count: int) -> list[Link]:
     return weigh(*meetings_in(sites, word_count), load_link_weights())
 
 
+def links_by_site(sites: Sequence[Site], setting: list[float]) -> list[list[Link]]:
+    """As if each stood in a stretch with this setting."""
+    links = iter(weigh(*_tabulated(_meetings(sites, setting)), load_link_weights()))
+    return [[next(links) for _ in _rivals(site)] for site in sites]
+
+
 def meetings_in(sites: Sequence[Site], word_count: int) -> tuple[list[tuple[str, str]], Matrix]:
     """Each site's lemma with each of its rivals, and a row of features for every such meeting."""
-    pairs, rows = [], []
-    for part, words in stretches(sites, word_count):
-        setting = [_richness(sites[part]), min(words, STRETCH_WORDS) / STRETCH_WORDS]
-        for site in sites[part]:
-            for rival in site.candidates:
-                if max(rival.fit, rival.back_fit, rival.kin_fit) > _HOPELESS_FIT:
-                    pairs.append((site.lemma, rival.lemma))
-                    rows.append(_features(site, rival) + setting)
-    return pairs, np.array(rows, dtype=np.float32)
+    parts = ((sites[part], words) for part, words in stretches(sites, word_count))
+    return _tabulated([meeting for part, words in parts for meeting in _meetings(part, setting_of(part, words))])
+
+
+def setting_of(sites: Sequence[Site], words: int) -> list[float]:
+    """A stretch's length, and how much mark its safer candidates could carry. The more, the less risk it will take."""
+    return [min(words, STRETCH_WORDS) / STRETCH_WORDS, *(_richness(sites, fit) for fit in _SAFE_FITS)]
+
+
+def _rivals(site: Site) -> list[Candidate]:
+    return [rival for rival in site.candidates if max(rival.fit, rival.back_fit, rival.kin_fit) > _HOPELESS_FIT]
+
+
+def _meetings(sites: Sequence[Site], setting: list[float]) -> list[_Meeting]:
+    return [((site.lemma, rival.lemma), _features(site, rival) + setting) for site in sites for rival in _rivals(site)]
+
+
+def _tabulated(meetings: Sequence[_Meeting]) -> tuple[list[tuple[str, str]], Matrix]:
+    return [pair for pair, _ in meetings], np.array([row for _, row in meetings], dtype=np.float32)
 
 
 def weigh(pairs: Sequence[tuple[str, str]], features: Matrix, weights: Mapping[str, Matrix]) -> list[Link]:
@@ -57,17 +75,17 @@ def _features(site: Site, rival: Candidate) -> list[float]:
     lexicon = load_lexicon()
     others = [other for other in site.candidates if other is not rival]
     return [
-        _log_odds(rival.fit),
-        _log_odds(rival.back_fit),
-        _log_odds(rival.kin_fit),
+        log_odds(rival.fit),
+        log_odds(rival.back_fit),
+        log_odds(rival.kin_fit),
         float(rival.fit > 0),
         float(rival.back_fit > 0),
         rival.share,
         rival.share * rival.back_fit,
         rival.kin_share,
         rival.kin_share * rival.kin_fit,
-        _log_odds(max((other.fit for other in others), default=0.0)),
-        _log_odds(max((other.back_fit for other in others), default=0.0)),
+        log_odds(max((other.fit for other in others), default=0.0)),
+        log_odds(max((other.back_fit for other in others), default=0.0)),
         max((other.share * other.back_fit for other in others), default=0.0),
         lexicon.log_rate(site.lemma),
         lexicon.log_rate(rival.lemma),
@@ -77,11 +95,10 @@ def _features(site: Site, rival: Candidate) -> list[float]:
     ]
 
 
-def _richness(sites: Sequence[Site]) -> float:
-    """How much mark the safe candidates alone could carry. The more, the higher the marker will have set its bar."""
-    rivals = {site.lemma: sum(max(c.fit, c.back_fit) >= _SAFE_FIT for c in site.candidates) for site in sites}
+def _richness(sites: Sequence[Site], least_fit: float) -> float:
+    rivals = {site.lemma: sum(max(c.fit, c.back_fit) >= least_fit for c in site.candidates) for site in sites}
     return math.log1p(sum(math.log1p(count) for count in rivals.values()))
 
 
-def _log_odds(fit: float) -> float:
+def log_odds(fit: float) -> float:
     return math.log(max(fit, 0.2) / (1 - min(max(fit, 0.2), 0.99)))

@@ -40,6 +40,8 @@ def assign_rivals(links: Iterable[Link], emphasis: Callable[[str], float]) -> di
     hazards: dict[tuple[str, str], float] = defaultdict(float)
     for link in links:
         hazards[link.lemma, link.rival] += link.hazard
+    # Where both words of a pair stand in the text, each speaks against the other.
+    hazards = {pair: hazard - hazards.get(pair[::-1], 0.0) for pair, hazard in hazards.items()}
     stars: dict[str, dict[str, float]] = {}
     taken: set[str] = set()
     for lemma, rival in sorted(hazards, key=lambda pair: (-min(hazards[pair], 3.0) * emphasis(pair[0]), pair)):

@@ -10,10 +10,10 @@ import torch
 from ..errors import InputError, InputTypeError
 from ..schemes import MAX_CHARACTERS, Scheme, get_scheme
 from .candidates import candidates_at
-from .coherence import make_coherent, term_of
+from .coherence import Coherence, term_of
 from .encoder import Encoder
 from .lexicon import load_lexicon
-from .reader import Place, ReadText, read
+from .reader import ParsedText, Place, ReadText, parse, read
 from .table import Candidate, LookupTable, Site
 
 _BATCH = 256
@@ -24,8 +24,11 @@ class Analyzer:
         self.lexicon = load_lexicon()
         self.encoder = Encoder(scheme, device)
 
+    def parse(self, text: str, skip_repeats: bool = False) -> ParsedText:
+        return parse(text, self.lexicon, self.encoder.is_known, skip_repeats)
+
     def read(self, text: str, skip_repeats: bool = False) -> ReadText:
-        return read(text, self.lexicon, self.encoder, skip_repeats)
+        return read(self.parse(text, skip_repeats), self.encoder)
 
     def analyze(self, text: str, skip_repeats: bool = False) -> LookupTable:
         """With `skip_repeats`, a sentence that the text has had before is passed over."""
@@ -44,14 +47,16 @@ class Analyzer:
             )
             for place, candidates in zip(text.places, self._candidates(text.places), strict=True)
         ]
-        return LookupTable(tuple(make_coherent(text, sites)), text)
+        coherence = Coherence(text, sites)
+        return LookupTable(tuple(coherence.applied(sites)), text, coherence)
 
-    def after_edits(self, edits: Sequence[tuple[Site, Candidate]]) -> list[Site]:
-        """Each site as it will read with its new word, offsets aside. The word was masked, so no model runs again."""
-        places = [replace(s.place, slot=replace(s.place.slot, lemma=new.lemma, word=new.word)) for s, new in edits]
+    def after_edits(self, table: LookupTable, edits: Sequence[tuple[int, Candidate]]) -> list[Site]:
+        """Each indexed site as it will read with its new word, offsets aside. It was masked, so no model runs again."""
+        pairs = [(table.sites[index], new) for index, new in edits]
+        places = [replace(s.place, slot=replace(s.place.slot, lemma=new.lemma, word=new.word)) for s, new in pairs]
         return [
-            replace(site, lemma=new.lemma, candidates=candidates, place=place)
-            for (site, new), place, candidates in zip(edits, places, self._candidates(places), strict=True)
+            table.coherence.without_clashes(replace(site, lemma=new.lemma, candidates=found, place=place), site.lemma)
+            for (site, new), place, found in zip(pairs, places, self._candidates(places), strict=True)
         ]
 
     def _candidates(self, places: Sequence[Place]) -> Iterator[tuple[Candidate, ...]]:

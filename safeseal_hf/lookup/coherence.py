@@ -1,5 +1,6 @@
 """The key-free rules that keep edits right together: no echo, no overuse, one spelling, and one name for one thing."""
 
+import re
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,7 +17,9 @@ MOST_USES = 4
 USE_REACH = 1_500
 _ECHO_REACH = 18
 _FUNCTION_WORD_REACH = 4
+_CONTRAST_REACH = 4
 _STEM = 6
+_ENDING = re.compile(r"(?<=\w{4})(?:[ae]nce|ment|ness|ing|ion|ive|ful|ly|e[drn]?)$")
 
 
 def term_of(slot: Slot) -> str | None:
@@ -52,15 +55,24 @@ class Usage:
             return True
         return self.uses_before(lemma, site.position) >= MOST_USES
 
+    def stands_beside(self, lemma: str, site: Site) -> bool:
+        """An author who sets a word beside its synonym is telling them apart: "quick without being fast"."""
+        own = range(site.position, site.position + site.lemma.count(" ") + 1)
+        near = _near(self._uses[lemma], site.position, _CONTRAST_REACH)
+        return lemma not in FUNCTION_WORDS and any(at not in own for at in near)
+
     def uses_before(self, lemma: str, position: int) -> int:
         uses = self._uses[lemma]
         return bisect_left(uses, position) - bisect_left(uses, position - USE_REACH)
+
+    def uses_around(self, lemma: str, position: int) -> int:
+        return len(_near(self._uses[lemma], position, USE_REACH))
 
     def nouns_near(self, lemma: str, position: int) -> int:
         return len(_near(self._nouns[lemma], position, TERM_REACH))
 
 
-def usage_of(words: Sequence[Word], sites: Sequence[Site]) -> Usage:
+def _usage_of(words: Sequence[Word], sites: Sequence[Site]) -> Usage:
     usage = Usage()
     at_site = {site.position: site for site in sites}
     for position, word in enumerate(words):
@@ -71,15 +83,27 @@ def usage_of(words: Sequence[Word], sites: Sequence[Site]) -> Usage:
     return usage
 
 
-def make_coherent(text: ReadText, sites: Sequence[Site]) -> list[Site]:
-    """Drops the candidates that clash, and gives each site of a term the least fit that any of them has."""
-    usage, british = usage_of(text.words, sites), is_british(text.clean.text)
+class Coherence:
+    """The rules as they apply in one text."""
 
-    def clashes(candidate: Candidate, site: Site) -> bool:
-        return usage.crowds(candidate.lemma, site) or (british and is_american_spelling(candidate.word))
+    def __init__(self, text: ReadText, sites: Sequence[Site]) -> None:
+        self._usage, self._british = _usage_of(text.words, sites), is_british(text.clean.text)
 
-    sites = [replace(site, candidates=tuple(c for c in site.candidates if not clashes(c, site))) for site in sites]
-    return [_with_shared_fits(site, fellows, usage) for site, fellows in zip(sites, fellows_of(sites), strict=True)]
+    def applied(self, sites: Sequence[Site]) -> list[Site]:
+        """Drops the candidates that clash, and gives each site of a term the least fit that any of them has."""
+        sites = [self.without_clashes(site) for site in sites]
+        return [_with_shared_fits(*one, self._usage) for one in zip(sites, fellows_of(sites), strict=True)]
+
+    def without_clashes(self, site: Site, spared: str | None = None) -> Site:
+        others = [candidate for candidate in site.candidates if candidate.lemma != spared]
+        if any(self._usage.stands_beside(candidate.lemma, site) for candidate in others):
+            return replace(site, candidates=())
+        return replace(site, candidates=tuple(c for c in site.candidates if c.lemma == spared or self._fits(c, site)))
+
+    def _fits(self, candidate: Candidate, site: Site) -> bool:
+        return not (
+            self._usage.crowds(candidate.lemma, site) or (self._british and is_american_spelling(candidate.word))
+        )
 
 
 def fellows_of(sites: Sequence[Site]) -> list[list[Site]]:
@@ -105,12 +129,12 @@ def _with_shared_fits(site: Site, fellows: list[Site], usage: Usage) -> Site:
         twins = [other for fellow in fellows for other in fellow.candidates if other.lemma == candidate.lemma]
         if len(twins) == len(fellows):
             shared.append(replace(candidate, fit=min(t.fit for t in twins), back_fit=min(t.back_fit for t in twins)))
-    return replace(site, candidates=tuple(shared), uses=len(fellows))
+    return replace(site, candidates=tuple(shared))
 
 
 def _stems(lemma: str) -> set[str]:
-    """ "assist" echoes "assistance". A phrase echoes by its content words, or whole if it has none."""
-    return {word[:_STEM] for word in lemma.split() if word not in FUNCTION_WORDS} or {lemma}
+    """ "guide" echoes "guidance". A phrase echoes by its content words, or whole if it has none."""
+    return {_ENDING.sub("", word)[:_STEM] for word in lemma.split() if word not in FUNCTION_WORDS} or {lemma}
 
 
 def _window(positions: list[int], centre: int, reach: int) -> slice:

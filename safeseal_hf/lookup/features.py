@@ -9,7 +9,7 @@ from .lexicon import FORMS, FRAMES, Lexicon, Pair
 from .reader import Place
 from .slots import frame_of
 
-_KINDS = (*"nvarx", *FRAMES, *FORMS["n"], *FORMS["v"], "A", "B", "C")
+_KINDS = (*"nvarx", *FRAMES, *FORMS["n"], *FORMS["v"], "A", "B", "C", "same", "near", "off")
 _TAGS = (
     "pass",
     "person",
@@ -73,7 +73,7 @@ def measures(swap: Swap, lexicon: Lexicon, encoder: Encoder) -> list[float]:
         other.grade for other in lexicon.leaving.get((pair.substitute, pair.pos), ()) if other.substitute == pair.lemma
     ]
     met = [tags for tags in pair.condition.wanted if tags <= slot.tags]
-    kinds = {pair.pos, frame_of(slot), slot.form, pair.grade}
+    kinds = {pair.pos, frame_of(slot), slot.form, pair.grade, pair.tone}
     return [
         *old,
         *new,

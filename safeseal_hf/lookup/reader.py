@@ -1,8 +1,9 @@
 """The costly half of analysis: the parser and the encoder read a text, and leave a list of places."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 
 from .cleaning import CleanText, clean
@@ -33,20 +34,39 @@ class Word:
 
 
 @dataclass(frozen=True)
-class ReadText:
+class Block:
+    """Prose that the parser and the encoder read at once."""
+
+    start: int
+    end: int
+    slots: list[Slot]
+    words: list[Word]
+    entities: list[Range]
+
+
+@dataclass(frozen=True)
+class ParsedText:
     """Offsets are those of the clean text."""
 
     clean: CleanText
-    places: list[Place]
-    words: list[Word]
-    """Every word of the English prose, protected or not."""
+    blocks: list[Block]
     is_foreign: bool
     """Whether most of the prose is in another language."""
     has_repeats: bool
     """Whether a sentence stands twice."""
 
+    @cached_property
+    def words(self) -> list[Word]:
+        """Every word of the English prose, protected or not."""
+        return [word for block in self.blocks for word in block.words]
 
-def read(text: str, lexicon: Lexicon, encoder: Encoder, skip_repeats: bool = False) -> ReadText:
+
+@dataclass(frozen=True)
+class ReadText(ParsedText):
+    places: list[Place]
+
+
+def parse(text: str, lexicon: Lexicon, is_known: Callable[[str], bool], skip_repeats: bool = False) -> ParsedText:
     cleaned = clean(text)
     text = cleaned.text
     protection = protect_structure(text)
@@ -56,37 +76,39 @@ def read(text: str, lexicon: Lexicon, encoder: Encoder, skip_repeats: bool = Fal
     has_repeats = len(distinct) < len(prose)
     if skip_repeats:
         prose = distinct
-    flags = english_flags([text[slice(*span)] for span in prose], encoder.is_known)
-    places: list[Place] = []
-    words: list[Word] = []
-    for start, end in blocks(text, compress(prose, flags)):
-        if WORD.search(unprotected, start, end):
-            _read_block(text[start:end], start, protection.everything, lexicon, encoder, places, words)
+    flags = english_flags([text[slice(*span)] for span in prose], is_known)
+    parsed = [
+        _parse_block(text, start, end, protection.everything, lexicon)
+        for start, end in blocks(text, compress(prose, flags))
+        if WORD.search(unprotected, start, end)
+    ]
     running = protection.enclosed.blank(text)
     leaning = sum(
         (-1 if flag else 1) * len(running[slice(*span)].strip()) for span, flag in zip(prose, flags, strict=True)
     )
-    return ReadText(cleaned, places, words, is_foreign=leaning > 0, has_repeats=has_repeats)
+    return ParsedText(cleaned, parsed, is_foreign=leaning > 0, has_repeats=has_repeats)
 
 
-def _read_block(
-    block: str,
-    offset: int,
-    protected: Spans,
-    lexicon: Lexicon,
-    encoder: Encoder,
-    places: list[Place],
-    words: list[Word],
-) -> None:
+def read(text: ParsedText, encoder: Encoder) -> ReadText:
+    places: list[Place] = []
+    for block in text.blocks:
+        if spans := [(slot.start - block.start, slot.end - block.start) for slot in block.slots]:
+            places += map(Place, block.slots, encoder.expect(text.clean.text[block.start : block.end], spans))
+    return ReadText(text.clean, text.blocks, text.is_foreign, text.has_repeats, places)
+
+
+def _parse_block(text: str, start: int, end: int, protected: Spans, lexicon: Lexicon) -> Block:
     parser = load_parser()
     # The zone frees each block's strings, which spaCy would otherwise keep for good.
     with _PARSER_LOCK, parser.memory_zone():
-        doc = parser(block)
-        slots = list(find_slots(doc, offset, protected, lexicon))
-        words += (Word(offset + t.idx, t.lemma_.lower(), t.pos_ in ("NOUN", "PROPN")) for t in doc if t.is_alpha)
-    if slots:
-        expectations = encoder.expect(block, [(slot.start - offset, slot.end - offset) for slot in slots])
-        places += map(Place, slots, expectations)
+        doc = parser(text[start:end])
+        return Block(
+            start,
+            end,
+            list(find_slots(doc, start, protected, lexicon)),
+            [Word(start + t.idx, t.lemma_.lower(), t.pos_ in ("NOUN", "PROPN")) for t in doc if t.is_alpha],
+            [(start + entity.start_char, start + entity.end_char) for entity in doc.ents],
+        )
 
 
 def _first_occurrences(text: str, spans: list[Range]) -> Iterator[Range]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # Reading a table needs no model.
+    from .coherence import Coherence
     from .reader import Place, ReadText
 
 
@@ -36,14 +37,13 @@ class Site:
     """Sites that share a term name one thing, so they change together or not at all."""
     candidates: tuple[Candidate, ...]
     place: "Place" = field(repr=False, compare=False)
-    uses: int = 1
-    """How many sites nearby share its term."""
 
 
 @dataclass(frozen=True)
 class LookupTable:
     sites: tuple[Site, ...]
     text: "ReadText" = field(repr=False)
+    coherence: "Coherence" = field(repr=False, compare=False)
 
     @property
     def word_count(self) -> int:

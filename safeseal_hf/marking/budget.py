@@ -1,82 +1,108 @@
-"""Spending edits where they are needed: each stretch takes its safest edits first, until its mark is strong."""
+"""Spending edits where they are needed: each stretch buys its evidence at the least risk, while the price is right."""
 
-from collections.abc import Iterator, Sequence
+import heapq
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..evidence.terms import Rank
-from ..evidence.weighing import p_value, site_terms
+from ..evidence.weighing import p_value, table_terms
 from ..lookup.analyzer import Analyzer
-from ..lookup.stretches import STRETCH_WORDS, stretches
-from ..lookup.table import LookupTable, Site
+from ..lookup.coherence import Usage
+from ..lookup.stretches import stretches
+from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import Strength
-from .settled import is_settled
-from .tournament import Match, play
+from .forecast import Changes, Forecast
+from .tournament import Move, groups_in, is_coherent, moves_for, record
 
-_SHORTEST_GOAL_WORDS = 150
-_WORDS_A_DECADE = 75
-_BARELY_MARKED = 4e-3
-_HOPELESS = 0.02
-_AS_GOOD = 1.25
+MARKED = 0.01
+"""Text with this p-value has had its turn. A second analysis never equals the first, so its words would drift."""
+_WELL_MARKED = 1e-3
+_NEW_TEXT_GAIN = 1e-3
+_LEAST_GAIN = 0.05
+_REPEAT_RISK = 0.01
 
 
 @dataclass(frozen=True)
 class Plan:
-    bar: float
-    matches: list[Match]
+    winners: dict[int, Candidate]
+    """The new words, by site index."""
     after: list[Site]
     """The sites as a detector will find them."""
+
+
+@dataclass(frozen=True)
+class _Step:
+    move: Move
     p_value: float
+    """Once this move and those before it are made."""
 
 
-def plan_edits(
-    table: LookupTable, allowed: Sequence[Site], rank: Rank, strength: Strength, analyzer: Analyzer
-) -> tuple[list[Match], list[Site]]:
-    """Every site's match, and the sites afterwards. A stretch's bar depends on no text after the stretch."""
-    matches: list[Match] = []
-    after: list[Site] = []
+def plan_edits(table: LookupTable, allowed: Sequence[Site], rank: Rank, strength: Strength, analyzer: Analyzer) -> Plan:
+    plan, put_in, groups = Plan({}, list(table.sites)), Usage(), groups_in(allowed)
+    is_marked = p_value(table_terms(table), rank) <= MARKED
     for part, words in stretches(table.sites, table.word_count):
-        sites = table.sites[part]
-        plan = _choose(_plans(sites, allowed[part], matches, words, rank, strength, analyzer), words, strength)
-        if is_settled(sites, plan.matches, plan.bar, p_value(site_terms(sites, words), rank), plan.p_value, rank):
-            matches += [Match(site, None) for site in sites]
-            after += sites
-        else:
-            matches += plan.matches
-            after += plan.after
-    return matches, after
+        forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)
+        if (p_before := forecast.p_value()) <= _WELL_MARKED:
+            continue
+        first, last = (bisect_left(groups, index, key=lambda group: group[0]) for index in (part.start, part.stop))
+        moves = moves_for(groups[first:last], allowed, strength.least_fit, rank)
+        edited = _edited_sites(moves, table, analyzer)
+        links = dict(zip(edited, forecast.links_at(list(edited.values())), strict=True))
+        # A term's last sites may lie in the next stretch, and count there.
+        changes = {move: {edit[0]: links[edit] for edit in move if edit[0] < part.stop} for move in moves}
+        steps = _worthwhile(_cheapest_first(changes, forecast, allowed, put_in, strength.goal), p_before, strength)
+        # A marked text is left as it is, except where there is so much to gain that the words must be new.
+        if is_marked and steps and steps[-1].p_value > p_before * _NEW_TEXT_GAIN:
+            continue
+        for step in steps:
+            record(step.move, allowed, put_in)
+            for index, winner in step.move:
+                plan.winners[index], plan.after[index] = winner, edited[index, winner]
+    return plan
 
 
-def _plans(
-    sites: Sequence[Site],
-    allowed: Sequence[Site],
-    earlier: Sequence[Match],
-    words: int,
-    rank: Rank,
-    strength: Strength,
-    analyzer: Analyzer,
-) -> Iterator[Plan]:
-    """One plan for each bar, highest first, worked out only when it is asked for."""
-    edited: dict[tuple[int, str], Site] = {}
-    for bar in (*strength.bars, *strength.last_resorts):
-        matches = play(allowed, bar, rank, earlier)
-        edits = {(index, m.winner.lemma): (m.site, m.winner) for index, m in enumerate(matches) if m.winner}
-        new = [name for name in edits if name not in edited]
-        edited.update(zip(new, analyzer.after_edits([edits[name] for name in new]), strict=True))
-        after = [edited[index, m.winner.lemma] if m.winner else sites[index] for index, m in enumerate(matches)]
-        yield Plan(bar, matches, after, p_value(site_terms(after, words), rank))
+def _edited_sites(moves: Sequence[Move], table: LookupTable, analyzer: Analyzer) -> dict[tuple[int, Candidate], Site]:
+    edits = list(dict.fromkeys(edit for move in moves for edit in move))
+    return dict(zip(edits, analyzer.after_edits(table, edits), strict=True))
 
 
-def _choose(plans: Iterator[Plan], words: int, strength: Strength) -> Plan:
-    extra_words = max(0, min(words, STRETCH_WORDS) - _SHORTEST_GOAL_WORDS)
-    goal = strength.goal / 10 ** (extra_words / _WORDS_A_DECADE)
-    tried = []
-    for plan in plans:
-        if plan.p_value <= goal:
-            return plan
-        tried.append(plan)
-        if plan.bar <= strength.bars[-1] and min(one.p_value for one in tried) <= _BARELY_MARKED:
-            break
-    best = min(plan.p_value for plan in tried)
-    if best > _HOPELESS:  # Risk would buy nothing.
-        return next(plan for plan in tried if plan.bar <= strength.usual_bar)
-    return next(plan for plan in tried if plan.p_value <= _AS_GOOD * best)
+def _cheapest_first(
+    changes: Mapping[Move, Changes], forecast: Forecast, sites: Sequence[Site], earlier: Usage, goal: float
+) -> Iterator[_Step]:
+    """Makes the move with the least risk for each nat of evidence, again and again, until the goal is reached."""
+    moves, put_in, taken = list(changes), Usage(), set[int]()
+    queue = [(0.0, number) for number in range(len(moves))]
+    while queue:
+        known, number = heapq.heappop(queue)
+        move = moves[number]
+        if any(index in taken for index, _ in move) or not is_coherent(move, sites, put_in, earlier):
+            continue
+        if (gain := forecast.gain(changes[move])) < _LEAST_GAIN:
+            continue
+        if (price := _risk(move) / gain) > known:  # An earlier move may have taken some of its gain.
+            heapq.heappush(queue, (price, number))
+            continue
+        forecast.apply(changes[move])
+        taken.update(index for index, _ in move)
+        record(move, sites, put_in)
+        yield (step := _Step(move, forecast.p_value()))
+        if step.p_value <= goal:
+            return
+
+
+def _worthwhile(steps: Iterator[_Step], p_before: float, strength: Strength) -> list[_Step]:
+    """The first few steps, as many as give the most worth beyond their risk."""
+    made, kept, risk, best = list(steps), 0, 0.0, strength.worth(p_before)
+    for count, step in enumerate(made, 1):
+        risk += _risk(step.move)
+        if (balance := strength.worth(step.p_value) - risk) > best:
+            kept, best = count, balance
+    return made[:kept]
+
+
+def _risk(move: Move) -> float:
+    """The faults to expect. A reader notices a new word more each time that it comes."""
+    uses = Counter(winner.lemma for _, winner in move).values()
+    return sum(1 - winner.fit for _, winner in move) + _REPEAT_RISK * sum(count * (count - 1) / 2 for count in uses)

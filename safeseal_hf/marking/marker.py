@@ -1,5 +1,6 @@
 """Marking one text: analysis, tournament, edits."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import torch
@@ -7,16 +8,15 @@ import torch
 from ..evidence.terms import Rank
 from ..evidence.weighing import p_value, site_terms, table_terms
 from ..lookup.analyzer import Analyzer, get_analyzer
-from ..lookup.table import LookupTable
+from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import Strength
 from . import results
-from .budget import plan_edits
+from .budget import MARKED, plan_edits
 from .limits import Request, allowed_sites, change_for
-from .results import MarkedText, add_edits, apply_changes
+from .readback import misread
+from .results import Edit, MarkedText, add_edits, apply_changes
 
-_NO_MARK = 0.01
-_SURE_MARK = 2e-4
-_LONGEST_CHECKED = 450
+_SURE_MARK = 6e-4
 _MOST_CHECKS = 3
 
 
@@ -30,10 +30,10 @@ def mark_request(request: Request, rank: Rank, scheme: str, strength: Strength, 
 def mark_table(request: Request, table: LookupTable, rank: Rank, strength: Strength, analyzer: Analyzer) -> MarkedText:
     """The keyed half of marking. One table serves any number of keys.
 
-    A weak mark on a short text is read again, and added to until marking it once more would change nothing.
+    A weak mark is read again, and added to until marking it once more would change nothing.
     """
     marked = _one_round(request, table, rank, strength, analyzer)
-    if not marked.edits or marked.p_value <= _SURE_MARK or table.word_count > _LONGEST_CHECKED:
+    if not marked.edits or marked.p_value <= _SURE_MARK:
         return marked
     for _ in range(_MOST_CHECKS):
         again = _one_round(replace(request, text=marked.text), analyzer.analyze(marked.text), rank, strength, analyzer)
@@ -48,11 +48,23 @@ def mark_table(request: Request, table: LookupTable, rank: Rank, strength: Stren
 
 
 def _one_round(request: Request, table: LookupTable, rank: Rank, strength: Strength, analyzer: Analyzer) -> MarkedText:
-    matches, after = plan_edits(table, allowed_sites(request, table), rank, strength, analyzer)
-    changes = (change_for(request.text, match.site, match.winner) for match in matches if match.winner)
-    marked, edits = apply_changes(request.text, filter(None, changes))
-    expected = p_value(site_terms(after, table.word_count), rank)
-    return MarkedText(marked, edits, expected, _why_skipped(table) if not edits and expected > _NO_MARK else None)
+    """Plans the edits, and once more without those that the parser would misread."""
+    allowed = allowed_sites(request, table)
+    plan = plan_edits(table, allowed, rank, strength, analyzer)
+    marked, edits = with_winners(request.text, table.sites, plan.winners)
+    if edits and (faulty := misread(table, plan.winners, edits, analyzer.parse(marked))):
+        for index in faulty:
+            rest = tuple(c for c in allowed[index].candidates if c != plan.winners[index])
+            allowed[index] = replace(allowed[index], candidates=rest)
+        plan = plan_edits(table, allowed, rank, strength, analyzer)
+        marked, edits = with_winners(request.text, table.sites, plan.winners)
+    expected = p_value(site_terms(plan.after, table.word_count), rank)
+    return MarkedText(marked, edits, expected, _why_skipped(table) if not edits and expected > MARKED else None)
+
+
+def with_winners(text: str, sites: Sequence[Site], winners: Mapping[int, Candidate]) -> tuple[str, list[Edit]]:
+    changes = (change_for(text, sites[index], winners[index]) for index in sorted(winners))
+    return apply_changes(text, filter(None, changes))
 
 
 def _why_skipped(table: LookupTable) -> str:

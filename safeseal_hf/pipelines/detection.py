@@ -24,12 +24,13 @@ class SafeSealDetectionPipeline(Pipeline):
 
     model: SafeSealDetector
 
-    def __init__(self, model: Any, **kwargs: Any) -> None:
+    def __init__(self, model: Any, *, scheme: str | None = None, **kwargs: Any) -> None:
         if not isinstance(model, SafeSealDetector):
             raise InputError(
                 f"safeseal-detection takes a SafeSealDetector, not {type(model).__name__}. "
                 "It needs no generating model: leave `model` out for the exact test."
             )
+        model.config.require_scheme(scheme, "the pipeline")
         kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.
         super().__init__(model, **kwargs)
 

@@ -1,14 +1,21 @@
 """Fitting the fit model on labelled edits."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import torch
 from torch import Tensor
+from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, pad
 
+from ..lookup.fit import log_odds
 from ..lookup.network import Matrix
+from .labels import Verdict
 from .network import Network, minimise
 
-_WIDTH = 24
-_NETWORK_PENALTY = 8.0
+_WIDTH = 48
+_NETWORK_PENALTY = 4.0
+# It evens out the curvature: the network's weights and a sheet's offsets see many edits, a term only a few.
+_DAMPING = 0.1
 _STEPS = 150
 _NEGLIGIBLE = 0.02
 # The prior spread of each hashed term, in the order of `features.term_hashes`.
@@ -18,34 +25,82 @@ _SPREADS = (
     *(0.3, 0.15, 0.15, 0.3, 0.25, 0.25),
     0.4,
 )
-# Each term has a part that both faults share, and a smaller one that tells them apart.
-_MIXING = torch.tensor([[1.0, 1.0], [-0.35, 0.65]])
+# The columns are "awkward", "changed" and "lesser". A term has a part that all share, and two that tell them apart.
+_MIXING = torch.tensor([[1.0, 1.0, 1.4], [-0.35, 0.65, 0.0], [0.0, -0.2, 1.0]])
 
 
-def fit_edits(numeric: Matrix, hashed: np.ndarray, verdicts: np.ndarray) -> dict[str, Matrix]:
-    """The most probable weights under Gaussian priors, for `lookup.fit.predict`."""
+@dataclass(frozen=True)
+class Examples:
+    """A row for each labelled edit."""
+
+    numeric: Matrix
+    hashed: np.ndarray
+    verdicts: np.ndarray
+    sheets: np.ndarray
+    """Labellers differ in strictness, and drift, so each sheet gets offsets of its own."""
+
+
+def fit_edits(labelled: Examples, judged: Examples) -> dict[str, Matrix]:
+    """Weights for `lookup.fit.predict`. They learn from `labelled`, and take their scale from `judged`."""
+    return calibrated(most_probable(labelled), judged)
+
+
+def most_probable(examples: Examples) -> dict[str, Matrix]:
+    """Under Gaussian priors. The outputs are the log-odds of each fault against none, and of "lesser" given none."""
     torch.manual_seed(0)
-    inputs, targets = torch.from_numpy(numeric), torch.from_numpy(verdicts)
-    used, indices = torch.from_numpy(hashed).unique(return_inverse=True)
+    inputs, verdicts = torch.from_numpy(examples.numeric), torch.from_numpy(examples.verdicts)
+    used, indices = torch.from_numpy(examples.hashed).unique(return_inverse=True)
     spreads = torch.zeros(len(used), 1)
     for column, spread in enumerate(_SPREADS):
         spreads[indices[:, column]] = spread
-    network = Network(inputs, _WIDTH, 2)
-    terms = torch.zeros(len(used), 2, requires_grad=True)
+    sheets, offsets = _sheet_offsets(examples, 3)
+    network = Network(inputs, _WIDTH, 3)
+    terms = torch.zeros(len(used), 3, requires_grad=True)
+    is_graded = verdicts >= Verdict.LESSER
+    faults, lesser = verdicts * ~is_graded, (verdicts[is_graded] == Verdict.LESSER).float()
 
     def scaled_terms() -> Tensor:
         return (terms * spreads) @ _MIXING
 
     def loss() -> Tensor:
-        # The factor evens out the curvature: the network's weights see every edit, a term only a few.
-        faults = 0.1 * network(inputs) + scaled_terms()[indices].sum(dim=1)
-        misfit = torch.nn.functional.cross_entropy(torch.nn.functional.pad(faults, (1, 0)), targets, reduction="sum")
-        return misfit + terms.square().sum() / 2 + _NETWORK_PENALTY * network.squared_weights() / 2
+        summed = torch.nn.functional.embedding_bag(indices, scaled_terms(), mode="sum")
+        outputs = _DAMPING * (network(inputs) + offsets[sheets]) + summed
+        misfit = cross_entropy(pad(outputs[:, :2], (1, 0)), faults, reduction="sum")
+        misfit = misfit + binary_cross_entropy_with_logits(outputs[is_graded, 2], lesser, reduction="sum")
+        priors = terms.square().sum() + _NETWORK_PENALTY * network.squared_weights()
+        return misfit + (priors + (_DAMPING * offsets).square().sum()) / 2
 
-    minimise([terms, *network.parameters()], loss, _STEPS)
-    values = scaled_terms().detach()
-    kept = values.abs().amax(dim=1) >= _NEGLIGIBLE
-    arrays = network.arrays()
+    minimise([terms, offsets, *network.parameters()], loss, _STEPS)
+    weights = {**network.arrays(), "terms": scaled_terms().detach().numpy()}
     for name in ("output.weight", "output.bias", "direct.weight"):
-        arrays[name] = arrays[name] * np.float32(0.1)
-    return {**arrays, "term_hashes": used[kept].numpy().astype(np.uint32), "terms": values[kept].half().numpy()}
+        weights[name] = weights[name] * np.float32(_DAMPING)
+    return {**weights, "term_hashes": used.numpy().astype(np.uint32)}
+
+
+def calibrated(weights: dict[str, Matrix], judged: Examples) -> dict[str, Matrix]:
+    """Maps the outputs to the log-odds that a blind judge finds each fault, and folds that map into the weights."""
+    inputs = torch.from_numpy(log_odds(weights, judged.numeric, judged.hashed))
+    verdicts, (sheets, offsets) = torch.from_numpy(judged.verdicts), _sheet_offsets(judged, 2)
+    mapping = torch.nn.Linear(3, 2)
+
+    def loss() -> Tensor:
+        misfit = cross_entropy(pad(mapping(inputs) + offsets[sheets], (1, 0)), verdicts, reduction="sum")
+        return misfit + 5 * offsets.square().sum() + mapping.weight.square().sum()
+
+    minimise([offsets, *mapping.parameters()], loss, _STEPS)
+    matrix, bias = mapping.weight.detach().numpy(), mapping.bias.detach().numpy()
+    terms = weights["terms"] @ matrix.T
+    kept = np.abs(terms).max(axis=1) >= _NEGLIGIBLE
+    return {
+        **weights,
+        "output.weight": matrix @ weights["output.weight"],
+        "output.bias": matrix @ weights["output.bias"] + bias,
+        "direct.weight": matrix @ weights["direct.weight"],
+        "term_hashes": weights["term_hashes"][kept],
+        "terms": terms[kept].astype(np.float16),
+    }
+
+
+def _sheet_offsets(examples: Examples, width: int) -> tuple[Tensor, Tensor]:
+    names, sheets = np.unique(examples.sheets, return_inverse=True)
+    return torch.from_numpy(sheets), torch.zeros(len(names), width, requires_grad=True)

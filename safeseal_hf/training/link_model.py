@@ -38,7 +38,7 @@ def fit_links(samples: Sequence[Sample]) -> dict[str, Matrix]:
 def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[str, Matrix]:
     """Maximises the likelihood of who beat whom, against the same under a random key."""
     torch.manual_seed(0)
-    features, cells = [], []
+    features, cells, signs = [], [], []
     outcomes: list[int] = []
     for sample in samples:
         links = weigh(sample.pairs, sample.features, weights) if weights else _guessed_links(sample)
@@ -49,12 +49,14 @@ def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[s
                 sum(1 << bit for bit, rival in enumerate(rivals) if sample.ranks[rival] > sample.ranks[lemma])
             )
         for pair, row in zip(sample.pairs, sample.features, strict=True):
-            if pair in cell_of:
-                features.append(row)
-                cells.append(cell_of[pair])
+            for sign, ordered in ((1.0, pair), (-1.0, pair[::-1])):
+                if ordered in cell_of:
+                    features.append(row)
+                    cells.append(cell_of[ordered])
+                    signs.append(sign)
 
     inputs, cell_index = torch.from_numpy(np.array(features, dtype=np.float32)), torch.tensor(cells)
-    observed = torch.tensor(outcomes)[:, None]
+    directions, observed = torch.tensor(signs), torch.tensor(outcomes)[:, None]
     # A term with fewer rivals is padded with weightless ones, which leaves its distribution as it is.
     members = torch.tensor(
         [[float(beaten >> bit & 1) for beaten in range(1 << MOST_RIVALS)] for bit in range(MOST_RIVALS)]
@@ -63,9 +65,9 @@ def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[s
     network = Network(inputs, _WIDTH, 1)
 
     def loss() -> Tensor:
-        hazards = torch.nn.functional.softplus(network(inputs)[:, 0])
+        hazards = directions * torch.nn.functional.softplus(network(inputs)[:, 0])
         totals = torch.zeros(len(outcomes) * MOST_RIVALS).index_add(0, cell_index, hazards).view(-1, MOST_RIVALS)
-        likelihoods = EPSILON + (1 - EPSILON) * torch.exp(-totals @ members)
+        likelihoods = EPSILON + (1 - EPSILON) * torch.exp(-totals.clamp(min=0) @ members)
         ratios = likelihoods.gather(1, observed)[:, 0] / (likelihoods @ chances)
         return -ratios.log().sum() + _PENALTY * network.squared_weights()
 

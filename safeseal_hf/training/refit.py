@@ -1,6 +1,6 @@
 """Rebuilds everything that is derived from the lexicon and the labels: forms, rates, fit model and detection weights.
 
-    python -m safeseal_hf.training.refit DATA_FOLDER labels/edits.tsv
+    python -m safeseal_hf.training.refit DATA_FOLDER labels
 
 It overwrites the package's data files, and so changes scheme `v1`. Run it in a checkout.
 """
@@ -11,34 +11,36 @@ import os
 import pickle
 import random
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from safetensors.numpy import save_file
 
-from ..evaluation.corpus import MAIN_SOURCES, first_words, read_source
-from ..evaluation.trials import throwaway_key
+from ..evaluation.corpus import MAIN_SOURCES, Row, first_words, read_source
 from ..evaluation.workers import in_workers
 from ..evidence import links
 from ..evidence.weighing import rank_under
+from ..keys import throwaway_key
 from ..lookup import fit
 from ..lookup.analyzer import get_analyzer
 from ..lookup.data_files import DATA, write_rows
 from ..lookup.features import measures, term_hashes
 from ..lookup.reader import ReadText
-from ..marking.limits import Request
-from ..marking.marker import mark_table
+from ..marking.limits import Request, allowed_sites
+from ..marking.marker import with_winners
 from ..schemes import V1
-from .fit_model import fit_edits
+from .fit_model import Examples, fit_edits
 from .forms import write_forms
 from .labels import Label, labelled_part, labelled_swaps, read_labels
 from .link_model import Sample, fit_links
+from .reference_marks import reference_winners
 
-_LINK_TEXTS_A_SOURCE = 330
+_LINK_TEXTS_A_SOURCE = 300
 _LINK_LENGTHS = (150, 150, 300)
-_LINK_STRENGTHS = ("balanced",) * 6 + ("light", "strong")
+_LINK_NATS = (12.0, 20.0)
+_LINK_LEAST_FITS = (0.65, 0.65, 0.1)
 
 
 @dataclass(frozen=True)
@@ -51,20 +53,27 @@ class Labelled:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of texts that the labels point into")
-    parser.add_argument("labels", type=Path)
+    parser.add_argument("labels", type=Path, help="the folder of labels")
     parser.add_argument("--cache", type=Path, default=Path("build/refit"), help="a stopped run resumes from here")
     parser.add_argument("--only-links", action="store_true", help="refit the detection weights alone")
     options = parser.parse_args()
-    labels = read_labels(options.labels)
+    labels = read_labels(options.labels / "edits.tsv", options.labels / "graded.tsv")
     if not options.only_links:
         write_forms()
-        rows = [row for source in (*MAIN_SOURCES, "domains") for row in read_source(options.data, source, "train")]
         cache = _cache_folder(options.cache)
-        jobs = [Labelled(labelled_part(r.text, labels[r.id]), labels[r.id], cache) for r in rows if r.id in labels]
-        _write_rates(jobs)
-        _write_fit_model(jobs)
+        labelled = _joined(options.data, labels, cache)
+        judged = _joined(options.data, read_labels(options.labels / "judged.tsv"), cache)
+        _write_rates(labelled)
+        save_file(fit_edits(examples_of(labelled), examples_of(judged)), fit.WEIGHTS)
     samples = in_workers(_marked_sample, _link_jobs(options.data, set(labels)), "marking")
     save_file(fit_links(samples), links.WEIGHTS)
+
+
+def _joined(data: Path, labels: Mapping[str, list[Label]], cache: Path) -> list[Labelled]:
+    rows = [row for source in (*MAIN_SOURCES, "domains") for row in read_source(data, source, "train")]
+    return [
+        Labelled(labelled_part(row.text, labels[row.id]), labels[row.id], cache) for row in rows if row.id in labels
+    ]
 
 
 def _write_rates(jobs: Sequence[Labelled]) -> None:
@@ -74,24 +83,20 @@ def _write_rates(jobs: Sequence[Labelled]) -> None:
     write_rows(DATA / "rates.tsv", ["lemma", "rate"], rows)
 
 
-def _write_fit_model(jobs: Sequence[Labelled]) -> None:
-    examples = [example for found in in_workers(_examples, jobs, "features") for example in found]
-    numeric, hashed, verdicts = zip(*examples, strict=True)
-    save_file(fit_edits(np.array(numeric, dtype=np.float32), np.array(hashed), np.array(verdicts)), fit.WEIGHTS)
-    print(f"Fitted on {len(examples):,} of {sum(len(job.labels) for job in jobs):,} labels.")
+def examples_of(jobs: Sequence[Labelled]) -> Examples:
+    found = in_workers(_examples, jobs, "features")
+    numeric, hashed, verdicts, sheets = map(np.array, zip(*(row for rows in found for row in rows), strict=True))
+    print(f"{len(verdicts):,} of {sum(len(job.labels) for job in jobs):,} labels are of edits that can still be made.")
+    return Examples(numeric, hashed, verdicts, sheets)
 
 
-def _link_jobs(data: Path, labelled: set[str]) -> list[tuple[str, str, str]]:
-    """Unlabelled texts only: on the others the fit model is surer than it will ever be in use.
-
-    They are marked with the detection weights as they stand, since the marker stops where those are satisfied.
-    """
+def _link_jobs(data: Path, labelled: set[str]) -> list[Row]:
+    """Unlabelled texts only: on the others the fit model is surer than it will ever be in use."""
     chance, jobs = random.Random(0), []
     for source in MAIN_SOURCES:
         rows = [row for row in read_source(data, source, "train") if row.id not in labelled]
         for row in chance.sample(rows, min(len(rows), _LINK_TEXTS_A_SOURCE)):
-            text = first_words(row.text, chance.choice(_LINK_LENGTHS)) or row.text
-            jobs.append((row.id, text, chance.choice(_LINK_STRENGTHS)))
+            jobs.append(replace(row, text=first_words(row.text, chance.choice(_LINK_LENGTHS)) or row.text))
     return jobs
 
 
@@ -100,17 +105,20 @@ def _count_slots(job: Labelled) -> tuple[list[str], int]:
     return [place.slot.lemma for place in text.places], len(text.words)
 
 
-def _examples(job: Labelled) -> list[tuple[list[float], list[int], int]]:
+def _examples(job: Labelled) -> list[tuple[np.ndarray, list[int], int, str]]:
     analyzer = get_analyzer(V1.name)
-    swaps = labelled_swaps(_read(job), job.labels, analyzer)
-    return [(measures(swap, analyzer.lexicon, analyzer.encoder), term_hashes(swap), verdict) for swap, verdict in swaps]
+    lexicon, encoder = analyzer.lexicon, analyzer.encoder
+    return [
+        (np.array(measures(swap, lexicon, encoder), np.float32), term_hashes(swap), label.verdict, label.sheet)
+        for swap, label in labelled_swaps(_read(job), job.labels, analyzer)
+    ]
 
 
-def _marked_sample(job: tuple[str, str, str]) -> Sample:
-    row_id, text, strength = job
-    analyzer, rank = get_analyzer(V1.name), rank_under(throwaway_key("links", row_id), V1.name)
-    marked = mark_table(Request(text), analyzer.analyze(text), rank, V1.strength(strength), analyzer)
-    table = analyzer.analyze(marked.text, skip_repeats=True)
+def _marked_sample(row: Row) -> Sample:
+    analyzer, rank = get_analyzer(V1.name), rank_under(throwaway_key("links", row.id), V1.name)
+    sites, chance = allowed_sites(Request(row.text), analyzer.analyze(row.text)), random.Random(row.id)
+    winners = reference_winners(sites, chance.uniform(*_LINK_NATS), chance.choice(_LINK_LEAST_FITS), rank)
+    table = analyzer.analyze(with_winners(row.text, sites, winners)[0], skip_repeats=True)
     pairs, features = links.meetings_in(table.sites, table.word_count)
     return Sample(pairs, features, {lemma: rank(lemma) for pair in pairs for lemma in pair})
 

@@ -5,8 +5,8 @@ import pytest
 from safeseal_hf.lookup.data_files import DATA, read_rows
 from safeseal_hf.lookup.lexicon import FRAMES, Pair, load_lexicon, parse_condition
 from safeseal_hf.lookup.protection.parsed import FORCE_WORDS
+from safeseal_hf.lookup.wordnet import DEBIAN_FOLDER, antonym_pairs, load_wordnet
 from safeseal_hf.training.forms import form_rows
-from safeseal_hf.training.wordnet import DEBIAN_FOLDER, antonym_pairs, load_wordnet
 
 NAMED_TAGS = {*FRAMES, *"pass prog person sg pl mass attr pred cmp verb degree clause np start end neg".split()}
 

@@ -1,41 +1,88 @@
+import math
 from dataclasses import replace
 from statistics import mean
 
-from safeseal_hf.evidence.weighing import rank_under
+import pytest
+
+from safeseal_hf.evidence.weighing import p_value, rank_under, site_terms
 from safeseal_hf.lookup.stretches import stretches
 from safeseal_hf.marking.budget import plan_edits
 from safeseal_hf.marking.limits import Request, allowed_sites
-from safeseal_hf.schemes import V1
+from safeseal_hf.marking.marker import with_winners
+from safeseal_hf.marking.readback import misread
+from safeseal_hf.schemes import V1, Strength
+from safeseal_hf.training.reference_marks import reference_winners
 
 BALANCED = V1.strength("balanced")
 
 
-def winners(analyzer, text, table, key):
-    matches, _ = plan_edits(table, allowed_sites(Request(text), table), rank_under(key, "v1"), BALANCED, analyzer)
-    return [match.winner for match in matches]
+def plans(analyzer, text, keys, table=None):
+    table = table or analyzer.analyze(text)
+    allowed = allowed_sites(Request(text), table)
+    return [plan_edits(table, allowed, rank_under(key, "v1"), BALANCED, analyzer) for key in keys]
 
 
-def lowest_fit(analyzer, text, keys):
-    table = analyzer.analyze(text)
-    return mean(min((w.fit for w in winners(analyzer, text, table, key) if w), default=1) for key in keys)
+def risk(winners):
+    return sum(1 - winner.fit for winner in winners.values())
+
+
+def test_worth_adds_up_the_price_of_each_nat():
+    strength = Strength(0.5, ((math.exp(-2), 0.1), (math.exp(-5), 0.01)))
+    assert [strength.worth(math.exp(-nats)) for nats in (0, 1, 3, 9)] == pytest.approx([0, 0.1, 0.21, 0.23])
 
 
 def test_only_text_that_needs_them_takes_riskier_edits(analyzer, essay, keys):
-    rich = lowest_fit(analyzer, essay, keys[:30])
-    poor = lowest_fit(analyzer, ". ".join(essay.split(". ")[:3]) + ".", keys[:30])
-    hopeless = lowest_fit(analyzer, "It requires careful planning.", keys[:30])
-    assert rich > 0.93 > poor >= BALANCED.last_resorts[-1]
-    assert hopeless >= BALANCED.usual_bar
+    def worst(text):
+        return mean(min((w.fit for w in plan.winners.values()), default=1) for plan in plans(analyzer, text, keys[:30]))
+
+    poor = worst(". ".join(essay.split(". ")[:3]) + ".")
+    assert min(worst(essay), worst("It requires careful planning.")) > 0.95 > poor >= BALANCED.least_fit
+
+
+def test_every_new_word_beats_the_old_one(analyzer, essay, keys):
+    table = analyzer.analyze(essay)
+    for key, plan in zip(keys, plans(analyzer, essay, keys[:10], table), strict=False):
+        rank = rank_under(key, "v1")
+        assert plan.winners
+        assert all(rank(winner.lemma) > rank(table.sites[index].lemma) for index, winner in plan.winners.items())
+
+
+def test_a_plan_is_found_at_far_less_risk_than_the_whole_tournament(analyzer, essay, keys):
+    table, spent, whole = analyzer.analyze(essay), 0, 0
+    for key, plan in zip(keys, plans(analyzer, essay, keys[:10], table), strict=False):
+        rank = rank_under(key, "v1")
+        assert p_value(site_terms(plan.after, table.word_count), rank) < 1e-3
+        spent += risk(plan.winners)
+        whole += risk(reference_winners(table.sites, math.inf, BALANCED.least_fit, rank))
+    assert spent < whole / 3
 
 
 def test_a_stretch_is_decided_without_the_text_after_it(analyzer, essay, report, human_text, key):
     text = "\n".join([essay, report, human_text])
     table = analyzer.analyze(text)
     sites = tuple(site for site in table.sites if site.position < 600)
-    opening = replace(table, sites=sites, text=replace(table.text, words=table.text.words[:600]))
-    early = winners(analyzer, text, opening, key)
-    assert any(early)
-    assert early == winners(analyzer, text, table, key)[: len(sites)]
+    block = replace(table.text.blocks[0], words=table.text.words[:600])
+    (early,) = plans(analyzer, text, [key], replace(table, sites=sites, text=replace(table.text, blocks=[block])))
+    (whole,) = plans(analyzer, text, [key], table)
+    assert early.winners
+    assert early.winners == {index: winner for index, winner in whole.winners.items() if index < len(sites)}
+
+
+def test_a_long_marked_text_is_left_alone_but_new_text_in_it_is_marked(marker, essay, report, human_text, key):
+    marked = marker.mark(f"{human_text[:4000]}\n\n{report}", key).text
+    assert not marker.mark(marked, key).edits
+    extended = marker.mark(f"{marked}\n\n{essay}", key)
+    assert sum(edit.start > len(marked) for edit in extended.edits) >= 3
+
+
+def test_an_edit_that_the_parser_misreads_is_noticed(analyzer):
+    text = "We often walk there with Anna."
+    table = analyzer.analyze(text)
+    index, site = next((index, site) for index, site in enumerate(table.sites) if site.lemma == "often")
+    good = next(candidate for candidate in site.candidates if candidate.lemma == "frequently")
+    for winner, faulty in ((good, set()), (replace(good, word="Frequently Smith"), {index})):
+        marked, edits = with_winners(text, table.sites, {index: winner})
+        assert misread(table, {index: winner}, edits, analyzer.parse(marked)) == faulty
 
 
 def test_stretches_cover_every_site_once(analyzer, human_text):

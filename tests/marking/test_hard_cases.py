@@ -11,8 +11,8 @@ from safeseal_hf.evidence.weighing import rank_under
 from safeseal_hf.lookup.spans import Spans
 from safeseal_hf.lookup.spelling import article_for
 from safeseal_hf.marking.limits import Request, allowed_sites, change_for
-from safeseal_hf.marking.tournament import play
 from safeseal_hf.schemes import V1
+from safeseal_hf.training.reference_marks import reference_winners
 
 CASES = [json.loads(line) for line in (Path(__file__).parents[1] / "texts/cases.jsonl").read_text("utf-8").splitlines()]
 
@@ -26,6 +26,8 @@ KINDS = {
     "scale": "Mark the damage as [[slight, moderate or severe]] and the risk as [[small, large or huge]].",
     "scale with and": "The boxes come in three sizes: [[small, medium and large]].",
     "contrast": "A plan can be [[simple but not easy]], and [[quick]] rather than [[careful]].",
+    "synonyms told apart": "He is [[quick]] without being [[fast]]. Keep [[goals]] and [[objectives]] apart.",
+    "strength of a claim": "He [[alleged]] that they knew, and the data [[suggest]] that it is so.",
     "recipe in prose": "Soften [[one large onion]] in the pan.",
     "idiom as a whole": "[[By and large]], it went well, though the thief is still [[at large]].",
     "frequency scale": "Say whether it happens [[always, often, sometimes or rarely]].",
@@ -45,8 +47,7 @@ KINDS = {
 
 def possible_edits(analyzer, text, strength):
     """Every edit that any key could make, as a range of the text."""
-    settings = V1.strength(strength)
-    lowest = min(settings.bars + settings.last_resorts)
+    lowest = V1.strength(strength).least_fit
     sites = allowed_sites(Request(text), analyzer.analyze(text))
     return Spans(change_for(text, site, c)[:2] for site in sites for c in site.candidates if c.fit >= lowest)
 
@@ -102,7 +103,7 @@ def test_no_word_is_put_in_five_times(analyzer, mark_with, keys):
     sentence = "They often walk to the {} in the rain, and there they sit on a bench by the door until the bell rings. "
     text = "".join(map(sentence.format, places))
     sites = analyzer.analyze(text).sites
-    played = [[m.winner.word for m in play(sites, 0.01, rank_under(key, "v1")) if m.winner] for key in keys[:30]]
+    played = [[c.word for c in reference_winners(sites, 99, 0.01, rank_under(key, "v1")).values()] for key in keys[:30]]
     assert max(count for winners in played for count in Counter(winners).values()) == 4
     for marked in mark_with(text, keys[:6], "strong"):
         assert all(count <= 4 for count in Counter(edit.replacement for edit in marked.edits).values())

@@ -5,17 +5,21 @@ import numpy as np
 
 from safeseal_hf.evidence.links import weigh
 from safeseal_hf.lookup.fit import predict
-from safeseal_hf.training.fit_model import fit_edits
+from safeseal_hf.training.fit_model import Examples, fit_edits
 from safeseal_hf.training.labels import labelled_swaps, read_labels
 from safeseal_hf.training.link_model import Sample, fit_links
 
 
-def test_the_fit_model_learns_from_features_and_from_pairs():
-    chance = np.random.default_rng(0)
-    numeric = chance.normal(size=(4_000, 3)).astype(np.float32)
-    hashed = chance.integers(0, 2, size=(4_000, 19)) + 10 * np.arange(19)
-    faulty = chance.random(4_000) < 1 / (1 + np.exp(2 + 2 * numeric[:, 0] - 3 * hashed[:, 0]))
-    weights = fit_edits(numeric, hashed, faulty.astype(np.int64))
+def examples(count, strictness, seed):
+    chance = np.random.default_rng(seed)
+    numeric = chance.normal(size=(count, 3)).astype(np.float32)
+    hashed = chance.integers(0, 2, size=(count, 19)) + 10 * np.arange(19)
+    faulty = chance.random(count) < 1 / (1 + np.exp(2 - strictness + 2 * numeric[:, 0] - 3 * hashed[:, 0]))
+    return Examples(numeric, hashed, faulty.astype(np.int64), np.full(count, "sheet"))
+
+
+def test_the_fit_model_learns_from_lenient_labels_and_takes_the_judges_scale():
+    weights = fit_edits(examples(4_000, strictness=-1.5, seed=0), examples(2_000, strictness=0, seed=1))
     usual, bad_pair = 10 * np.arange(19), 10 * np.arange(19) + (np.arange(19) == 0)
     probes = np.array([[0, 0, 0], [0, 0, 0], [-1, 0, 0]], dtype=np.float32)
     fits = predict(weights, probes, np.array([usual, bad_pair, usual]))
@@ -41,10 +45,10 @@ def test_labels_join_their_text_by_offset(analyzer, tmp_path):
     path = tmp_path / "edits.tsv"
     path.write_text("id\tstart\toriginal\tfine\tawkward\tchanged\nr\t4\tpurchased\tbought\tacquired\tsold\n")
     swaps = labelled_swaps(analyzer.read("She purchased the car from a friend."), read_labels(path)["r"], analyzer)
-    assert [(swap.new, verdict) for swap, verdict in swaps] == [("bought", 0), ("acquired", 1)]
+    assert [(swap.new, label.verdict) for swap, label in swaps] == [("bought", 0), ("acquired", 1)]
 
 
 def test_the_committed_labels_hold_no_passages():
-    labels = [one for row in read_labels(Path(__file__).parents[2] / "labels/edits.tsv").values() for one in row]
+    labels = [one for row in read_labels(*Path(__file__).parents[2].glob("labels/*.tsv")).values() for one in row]
     assert len(labels) > 20_000
     assert max(len(label.original.split()) for label in labels) <= 5

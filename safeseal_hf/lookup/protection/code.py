@@ -22,7 +22,7 @@ _CODE_START = re.compile(
     | (?:sudo|echo|git|npm|npx|pip3?|apt|apt-get|brew|docker|kubectl|curl|wget|cd|ls|mkdir|rm|grep|chmod|python3?)\ \S
     | [a-z_][\w-]*:(?:$|\ \S+$)
     | .{0,24}\b\d\d:\d\d:\d\d | \[?(?:INFO|DEBUG|WARN|ERROR|FATAL)\b | Traceback\ \( | [\w.]*(?:Error|Exception):
-    | (?:error|warning|fatal)(?:\[\w+\])?:
+    | (?:=\ )?(?:error|warning|fatal|note|help|hint)(?:\[\w+\])?: | -->\ \S
     """,
     re.VERBOSE,
 )

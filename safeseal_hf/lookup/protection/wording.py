@@ -18,7 +18,7 @@ _DOSING = r"""
     | (?:side|adverse)\ (?:effects?|reactions?|events?) | contraindicat\w+ | (?:once|twice|times)\ daily
     | (?:take|swallow|apply|inject|use)\ (?:\w+\ ){0,3}(?:tablets?|capsules?|pills?|puffs?|drops
         |ointment|medicines?|medications?)
-    | choking\ hazard | if\ swallowed | out\ of\ (?:the\ )?reach\ of | poison\ (?:control|cent\w+)
+    | if\ swallowed | out\ of\ (?:the\ )?reach\ of | poison\ (?:control|cent\w+)
 """
 _ABOUT_WORDS = r"""
     (?<!other\ )(?<!spread\ )(?:the|these|those|both|two)\ (?:words?|phrases?|idioms?|spelling)(?!\ of\ mouth)
@@ -31,7 +31,9 @@ _ABOUT_WORDS = r"""
     | password\ is | silent\ [a-z] | (?:double|letter)\ [b-hj-z]
 """
 _EXACT_SENTENCE = re.compile(rf"(?<![a-z])(?:{_OBLIGATION}|{_DOSING}|{_ABOUT_WORDS})\b", re.IGNORECASE | re.VERBOSE)
-_WARNING = re.compile(r"\b(?:(?:Danger|Warning|Caution|Hazard|Poison)\**[:!]|DANGER|WARNING|CAUTION)\W{0,9}[^\r\n]*")
+_WARNING = re.compile(
+    r"\b(?:(?:Danger|Warning|Caution|Hazard|Poison)\**[:!]|DANGER|WARNING|CAUTION|[Cc]hoking hazard)\W{0,9}[^\r\n]*"
+)
 _PROHIBITION = re.compile(r"(?:[-*] |\d+\. )?(?:Do not|Never|Not (?:for|suitable))\b")
 _SLASHED_VERSE = re.compile(r" / [^/]{12,80} / ")
 # What a reply hands back to its reader: the rest of the line, or else the next line.

@@ -1,15 +1,18 @@
-"""WordNet through NLTK, for checking the lexicon. Marking and detection do not need it."""
+"""WordNet through NLTK, for attacks and for checking the lexicon. Marking and detection do not need it."""
 
 import io
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import nltk
 from nltk.corpus.reader.wordnet import WordNetCorpusReader
 
-from ..lookup.lexicon import Pair
+from ..errors import SetupError
+from .lexicon import Pair
 
 DEBIAN_FOLDER = Path("/usr/share/wordnet")
 _LEXICOGRAPHER_FILES = 45
@@ -27,12 +30,20 @@ class _Reader(WordNetCorpusReader):  # type: ignore[misc]
         """The base class would download another copy, to map this one's ids to."""
 
 
-def load_wordnet(folder: Path = DEBIAN_FOLDER) -> Any:
-    if str(folder) not in nltk.data.path:
-        nltk.data.path.append(str(folder))  # NLTK reads from nowhere else.
+@cache
+def load_wordnet() -> Any:
+    """Debian's copy, else NLTK's."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The multilingual functions")
-        return _Reader(str(folder), None)
+        if (DEBIAN_FOLDER / "data.noun").is_file():
+            nltk.data.path.append(str(DEBIAN_FOLDER))  # NLTK reads from nowhere else.
+            return _Reader(str(DEBIAN_FOLDER), None)
+        for place in ("corpora/wordnet/", "corpora/wordnet.zip/wordnet/"):
+            with suppress(LookupError):
+                return _Reader(nltk.data.find(place), None)
+    raise SetupError(
+        "WordNet is not installed. Run `python -m nltk.downloader wordnet`, or install Debian's wordnet-base."
+    )
 
 
 def antonym_pairs(pairs: Iterable[Pair], wordnet: Any) -> list[Pair]:

@@ -1,0 +1,107 @@
+"""`safeseal train`: from a file of texts to a saved detector."""
+
+import hashlib
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+
+import torch
+from datasets import DatasetDict, load_from_disk
+from transformers import TrainingArguments, set_seed
+
+from ..detection.modeling import SafeSealDetector
+from ..detection.publishing import create_repo
+from ..errors import InputError
+from ..keys import SafeSealKey
+from ..schemes import V1
+from ..training.key_ring import are_throwaway
+from ..training.pairs import build_pairs
+from ..training.trainer import SafeSealTrainer
+from .text_tables import read_table
+
+_PAIR_OPTIONS = ("column", "document_column", "scheme", "strength", "attack", "held_out", "seed")
+_TRAINING_OPTIONS = ("encoder", "no_evidence", "epochs", "batch_size", "learning_rate", "gradient_accumulation")
+_STEPS_A_CHECKPOINT = 200
+
+
+def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
+    """Pairs and checkpoints are kept under names made from what they depend on, so running it again resumes."""
+    options.scheme = options.scheme or V1.name
+    texts = read_table(options.data, options.split, options.column, options.limit)
+    pair_options = {name: getattr(options, name) for name in _PAIR_OPTIONS}
+    columns = [name for name in (options.column, options.document_column) if name in texts.column_names]
+    pairs_name = _name(pair_options, [key.fingerprint for key in keys.values()], [list(texts[c]) for c in columns])
+    work = options.work_dir or Path(f"{options.output.resolve()}.work")
+    if work.resolve().is_relative_to(options.output.resolve()):
+        raise InputError("--work-dir must lie outside --output: it holds your texts, and the output may be uploaded.")
+    checkpoints = work / f"checkpoints-{_name(pairs_name, [getattr(options, name) for name in _TRAINING_OPTIONS])}"
+    arguments = _arguments(options, checkpoints)
+
+    set_seed(options.seed)
+    detector = SafeSealDetector.from_scheme(options.scheme, options.encoder, use_evidence=not options.no_evidence)
+    private = False if options.public else None
+    if options.push_to_hub and arguments.should_save:  # A bad token or name is better known before the work.
+        create_repo(options.push_to_hub, not are_throwaway(keys), private, None)
+    with arguments.main_process_first(local=False, desc="making pairs"):
+        saved = work / f"pairs-{pairs_name}"
+        if not saved.exists():
+            pairs = build_pairs(texts, keys, num_proc=options.num_proc, **pair_options)
+            pairs.save_to_disk(saved.with_suffix(".draft"))
+            saved.with_suffix(".draft").rename(saved)
+    _train(detector, arguments, load_from_disk(saved), keys, options)
+    if arguments.should_save:
+        detector.save_pretrained(options.output)
+        print(f"Saved the detector to {options.output}. {work} can be deleted.", file=sys.stderr)
+        if options.push_to_hub:
+            detector.push_to_hub(options.push_to_hub, private=private)
+
+
+def _train(
+    detector: SafeSealDetector,
+    arguments: TrainingArguments,
+    pairs: DatasetDict,
+    keys: Mapping[str, SafeSealKey],
+    options: Namespace,
+) -> None:
+    trainer = SafeSealTrainer(
+        detector, arguments, keys=keys, train_dataset=pairs["train"], eval_dataset=pairs["validation"]
+    )
+    trainer.train(resume_from_checkpoint=_last_whole_checkpoint(Path(arguments.output_dir or "")))
+    about = {"source": Path(options.data).name, "strength": options.strength, "substituted": options.attack or 0}
+    detector.config.training_data = {**about, **(detector.config.training_data or {})}
+    for name, rates in trainer.measure(pairs["test"]).items():
+        if arguments.should_save:
+            print(
+                f"{name}: found {rates['found']:.1%} of {rates['marked']} marked texts, and flagged "
+                f"{rates['false_positives']:.1%} of {rates['not_marked']} others (AUC {rates['auc']:.3f})"
+            )
+
+
+def _arguments(options: Namespace, checkpoints: Path) -> TrainingArguments:
+    return TrainingArguments(
+        output_dir=str(checkpoints),
+        num_train_epochs=options.epochs,
+        per_device_train_batch_size=options.batch_size,
+        per_device_eval_batch_size=options.batch_size,
+        gradient_accumulation_steps=options.gradient_accumulation,
+        learning_rate=options.learning_rate,
+        warmup_steps=0.05,
+        bf16=options.bf16,
+        use_cpu=not torch.accelerator.is_available(),
+        save_steps=_STEPS_A_CHECKPOINT,
+        save_total_limit=2,
+        logging_steps=50,
+        seed=options.seed,
+        report_to="none",
+    )
+
+
+def _last_whole_checkpoint(folder: Path) -> str | None:
+    """The trainer's state is written last, so a checkpoint without it was cut short."""
+    whole = [state.parent for state in folder.glob("checkpoint-*/trainer_state.json")]
+    return str(max(whole, key=lambda path: int(path.name.split("-")[-1]))) if whole else None
+
+
+def _name(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]

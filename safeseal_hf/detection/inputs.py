@@ -1,0 +1,89 @@
+"""From texts, their clues and keys to the tensors that the detector's `forward` takes."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import torch
+from torch import Tensor
+from torch.nn.utils.rnn import pad_sequence
+
+from ..evidence.tail import tail_probability
+from ..evidence.weighing import p_value, rank_under
+from ..keys import SafeSealKey, key_vector
+from .clues import WIDTH, Clues, terms_in
+from .configuration import SafeSealConfig
+
+_LONGEST_WINDOW = 512
+
+
+@dataclass(frozen=True)
+class Question:
+    """Does this text carry this key's mark?"""
+
+    text: str
+    clues: Clues
+    key: SafeSealKey
+
+
+def batch_of(questions: Sequence[Question], config: SafeSealConfig, tokenizer: Any) -> dict[str, Tensor]:
+    """A text longer than the encoder's window becomes several: `input_ids` is (texts, windows, tokens)."""
+    # RoBERTa spends two of its positions on padding.
+    positions = getattr(config.encoder_config, "max_position_embeddings", _LONGEST_WINDOW) - 2
+    longest = min(tokenizer.model_max_length, positions, _LONGEST_WINDOW)
+    texts = [_windows(question.text, tokenizer, longest) for question in questions]
+    shape = (len(texts), max(len(text.ids) for text in texts), max(len(text.ids[0]) for text in texts))
+    ids, mask = torch.full(shape, tokenizer.pad_token_id), torch.zeros(shape, dtype=torch.long)
+    for row, text in enumerate(texts):
+        for number, window in enumerate(text.ids):
+            ids[row, number, : len(window)], mask[row, number, : len(window)] = torch.tensor(window), 1
+    vectors = [key_vector(question.key, config.encoder_config.hidden_size) for question in questions]
+    batch = {"input_ids": ids, "attention_mask": mask, "key_vector": torch.tensor(vectors)}
+    if config.use_evidence:
+        rows = [_evidence(*row, shape[2], config.scheme) for row in zip(questions, texts, strict=True)]
+        for name in rows[0]:
+            batch[name] = pad_sequence([row[name] for row in rows], True, -1 if name == "clue_lemmas" else 0)
+    return batch
+
+
+@dataclass(frozen=True)
+class _Windows:
+    ids: list[list[int]]
+    ends: list[int]
+    """Where each of the text's own tokens ends."""
+    opening: int
+    """How many special tokens open a window."""
+    size: int
+    """How many of the text's tokens fill a window."""
+
+
+def _windows(text: str, tokenizer: Any, longest: int) -> _Windows:
+    # A lone surrogate would be refused, and "[SEP]" in a text is text.
+    text = text.encode("utf-8", "replace").decode()
+    encoding = tokenizer(
+        text, return_offsets_mapping=True, add_special_tokens=False, split_special_tokens=True, verbose=False
+    )
+    frame = tokenizer("a", return_special_tokens_mask=True)
+    opening = frame["special_tokens_mask"].index(0)
+    before, after = frame["input_ids"][:opening], frame["input_ids"][opening + frame["special_tokens_mask"].count(0) :]
+    ids = encoding["input_ids"]
+    size = math.ceil(len(ids) / math.ceil(len(ids) / (longest - len(before) - len(after)))) if ids else 1
+    windows = [[*before, *ids[first : first + size], *after] for first in range(0, len(ids) or 1, size)]
+    return _Windows(windows, [end for _, end in encoding["offset_mapping"]], opening, size)
+
+
+def _evidence(question: Question, text: _Windows, width: int, scheme: str) -> dict[str, Tensor]:
+    clues, rank = question.clues, rank_under(question.key, scheme)
+    numbers = {lemma: number for number, lemma in enumerate(dict.fromkeys(clues["lemmas"]))}
+    tokens = (divmod(min(bisect_right(text.ends, start), len(text.ends) - 1), text.size) for start in clues["starts"])
+    ranks = [[rank(lemma) / 2**256 for lemma in pair] for pair in zip(clues["lemmas"], clues["rivals"], strict=True)]
+    terms = terms_in(clues)
+    return {
+        "clues": torch.tensor(clues["features"]).reshape(-1, WIDTH),
+        "clue_tokens": torch.tensor([window * width + text.opening + at for window, at in tokens], dtype=torch.long),
+        "clue_lemmas": torch.tensor([numbers[lemma] for lemma in clues["lemmas"]], dtype=torch.long),
+        "clue_ranks": torch.tensor(ranks).reshape(-1, 2),
+        "exact": torch.tensor([-math.log(p_value(terms, rank)), -math.log(tail_probability(terms, 0))]),
+    }

@@ -1,0 +1,35 @@
+"""Reading edits back: one that the parser does not find again is no evidence, and is often bad grammar too."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+
+from ..lookup.reader import ParsedText
+from ..lookup.spans import Range
+from ..lookup.table import Candidate, LookupTable
+from .results import Edit
+
+_ENTITY_REACH = 60
+
+
+def misread(table: LookupTable, winners: Mapping[int, Candidate], edits: Sequence[Edit], after: ParsedText) -> set[int]:
+    """The sites whose new word is no longer a site, or makes a name or number nearby read differently."""
+    indices = sorted(winners)
+    found = {(after.clean.source_range(s.start, s.end)[1], s.lemma) for block in after.blocks for s in block.slots}
+    faulty = {i for i, edit in zip(indices, edits, strict=True) if (edit.new_end, winners[i].lemma) not in found}
+    for start, end in {_moved(entity, edits) for entity in _entities(table.text)} ^ set(_entities(after)):
+        following = bisect_left(edits, start, key=lambda edit: edit.new_start)
+        around = range(max(0, following - 1), min(len(edits), following + 1))
+        distance, nearest = min((max(edits[n].new_start - end, start - edits[n].new_end), n) for n in around)
+        if distance <= _ENTITY_REACH:
+            faulty.add(indices[nearest])
+    return faulty
+
+
+def _entities(text: ParsedText) -> list[Range]:
+    return [text.clean.source_range(*entity) for block in text.blocks for entity in block.entities]
+
+
+def _moved(span: Range, edits: Sequence[Edit]) -> Range:
+    before = bisect_right(edits, span[0], key=lambda edit: edit.end)
+    shift = edits[before - 1].new_end - edits[before - 1].end if before else 0
+    return span[0] + shift, span[1] + shift

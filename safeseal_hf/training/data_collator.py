@@ -1,0 +1,48 @@
+"""Joining pairs to their keys, one batch at a time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from ..detection.inputs import Question, batch_of
+from ..detection.modeling import SafeSealDetector
+from ..errors import InputError, InputTypeError
+from .key_ring import Keys, are_throwaway, named_keys
+
+_COLUMNS = ("text", "key_name", "key_fingerprint", "scheme", "clues", "label")
+
+
+class SafeSealDataCollator:
+    """Turns rows from `build_pairs` into the detector's inputs. It is the only part of training that holds keys.
+
+    With a plain `Trainer`, set `remove_unused_columns=False`. Unless the keys are throw-away ones, it sets
+    `saw_user_keys` in the detector's config, which makes `push_to_hub` private.
+    """
+
+    def __init__(self, detector: SafeSealDetector, keys: Keys = None) -> None:
+        if not isinstance(detector, SafeSealDetector):
+            raise InputTypeError(f"The model must be a SafeSealDetector, not {type(detector).__name__}.")
+        if detector.tokenizer is None:
+            raise InputError("This detector has no head to train. Make one with from_scheme(scheme, encoder=...).")
+        self._keys, self._config, self.tokenizer = named_keys(keys), detector.config, detector.tokenizer
+        if not are_throwaway(self._keys):
+            detector.config.saw_user_keys = True
+
+    def __call__(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, Tensor]:
+        batch = batch_of([self.question(row) for row in rows], self._config, self.tokenizer)
+        return {**batch, "labels": torch.tensor([row["label"] for row in rows])}
+
+    def question(self, row: Mapping[str, Any]) -> Question:
+        if missing := [name for name in _COLUMNS if name not in row]:
+            raise InputError(
+                f"A row lacks {', '.join(missing)}. Make the rows with build_pairs, and give a plain Trainer "
+                "TrainingArguments(remove_unused_columns=False)."
+            )
+        self._config.require_scheme(row["scheme"], "a pair")
+        key = self._keys.get(row["key_name"])
+        if key is None or key.fingerprint != row["key_fingerprint"]:
+            problem = "is not among the keys" if key is None else "is another key than the pairs were made with"
+            raise InputError(f"The key named {row['key_name']!r} {problem}.")
+        return Question(row["text"], row["clues"], key)

@@ -1,0 +1,108 @@
+"""`Trainer`, set up for the detector."""
+
+from collections import Counter
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from datasets import Dataset
+from transformers import EvalPrediction, Trainer, TrainingArguments
+
+from ..detection.exact import checked_fpr
+from ..detection.modeling import SafeSealDetector
+from ..detection.publishing import create_repo
+from ..errors import InputError
+from ..evaluation.metrics import DetectionRates, threshold_for
+from .data_collator import SafeSealDataCollator
+from .key_ring import Keys
+
+
+class SafeSealTrainer(Trainer):
+    """Trains a detector's head on pairs from `build_pairs`. It takes `keys`, and whatever `Trainer` takes.
+
+    After training it sets the head's threshold on `eval_dataset`. `measure` adds held-out rates to the model card.
+    """
+
+    model: SafeSealDetector
+
+    def __init__(
+        self, model: SafeSealDetector, args: TrainingArguments | None = None, *, keys: Keys = None, **options: Any
+    ) -> None:
+        args = copy(args) if args else TrainingArguments()
+        args.remove_unused_columns = False
+        if options.get("data_collator") is None:
+            options["data_collator"] = SafeSealDataCollator(model, keys)
+        options.setdefault("compute_metrics", _detection_rates)
+        super().__init__(model, args, **options)
+
+    def train(self, *args: Any, **options: Any) -> Any:
+        config = self.model.config
+        config.threshold = config.threshold_fpr = config.rates = None  # They were those of other weights.
+        if isinstance(self.train_dataset, Dataset) and "kind" in self.train_dataset.column_names:
+            config.training_data = _described(self.train_dataset)
+        result = super().train(*args, **options)
+        if isinstance(self.eval_dataset, Dataset):
+            self.calibrate(self.eval_dataset)
+        return result
+
+    def calibrate(self, pairs: Dataset, fpr: float = 0.01) -> None:
+        """Sets the threshold that at most `fpr` of these held-out pairs pass without the mark."""
+        config, fpr = self.model.config, checked_fpr(fpr)
+        negatives = pairs.select([row for row, label in enumerate(pairs["label"]) if not label])
+        if not len(negatives):
+            raise InputError("Calibration needs pairs without the mark, and these have none.")
+        config.threshold = threshold_for(self.probabilities(negatives), fpr)
+        config.threshold_fpr, config.rates = fpr, None
+
+    def measure(self, pairs: Dataset, name: str = "test") -> dict[str, dict[str, float]]:
+        """The rates at the threshold, on clean and on attacked pairs that neither training nor calibration saw."""
+        config = self.model.config
+        if config.threshold is None:
+            raise InputError("The detector has no threshold yet. Train with an eval_dataset, or call calibrate().")
+        scores, labels, attacked = self.probabilities(pairs), np.array(pairs["label"]), np.array(pairs["attacked"])
+        rates = {
+            f"{name}, {title}": DetectionRates().compute(
+                predictions=scores[rows], references=labels[rows], threshold=config.threshold
+            )
+            for title, rows in (("clean", ~attacked), ("attacked", attacked))
+            if rows.any()
+        }
+        config.rates = {**(config.rates or {}), **rates}
+        return rates
+
+    def probabilities(self, pairs: Dataset) -> np.ndarray:
+        metrics, self.compute_metrics = self.compute_metrics, None
+        try:
+            logits = np.asarray(self.predict(pairs).predictions, dtype=np.float64)
+        finally:
+            self.compute_metrics = metrics
+        return np.asarray(np.exp(-np.logaddexp(0, -logits)))
+
+    def init_hf_repo(self, token: str | None = None, private: bool | None = None) -> None:
+        if self.is_world_process_zero():
+            name = self.args.hub_model_id or Path(self.args.output_dir or "").absolute().name
+            private = self.args.hub_private_repo if private is None else private
+            create_repo(name, self.model.config.saw_user_keys, private, token or self.args.hub_token)
+        super().init_hf_repo(token, private)
+
+    def create_model_card(self, *args: Any, **options: Any) -> None:
+        """The detector writes its own when it is saved."""
+
+
+def _detection_rates(prediction: EvalPrediction) -> dict[str, float]:
+    rates: dict[str, float] = DetectionRates().compute(
+        predictions=prediction.predictions, references=prediction.label_ids
+    )
+    return rates
+
+
+def _described(pairs: Dataset) -> dict[str, Any]:
+    kinds = Counter(pairs["kind"])
+    return {
+        "pairs": f"{len(pairs):,} ({', '.join(f'{count:,} {kind}' for kind, count in sorted(kinds.items()))})",
+        "attacked_pairs": sum(pairs["attacked"]),
+        "documents": len(set(pairs["document"])),
+        "median_words": int(np.median([len(text.split()) for text in pairs["text"]])),
+        "keys": len(set(pairs["key_name"])),
+    }

@@ -1,0 +1,115 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+from transformers import Trainer
+
+from safeseal_hf import SafeSealDataCollator, SafeSealDetector, SafeSealError, SafeSealTrainer, throwaway_keys
+from safeseal_hf.evaluation.metrics import DetectionRates
+
+
+def largest_difference(first, second):
+    return max((a - b).abs().max().item() for a, b in zip(first.parameters(), second.parameters(), strict=True))
+
+
+def test_training_lowers_the_loss_and_leaves_the_key_network_frozen(trained, new_detector, pairs):
+    untrained, batch = new_detector(), trained.data_collator(list(pairs["train"]))
+    assert trained.model.eval()(**batch).loss < untrained(**batch).loss - 0.02
+    assert torch.equal(trained.model.head.keys.first, untrained.head.keys.first)
+
+
+def test_p_values_under_the_training_keys_stay_valid(trained, detector, ring, human_text):
+    words = human_text.split()[400:]
+    passages = [" ".join(words[first : first + 120]) for first in range(0, 12 * 120, 120)]
+    p_values = np.array([[one.p_value for one in trained.model.detect(passages, key)] for key in ring.values()])
+    assert p_values[0].tolist() == [one.p_value for one in detector.detect(passages, ring["ann"])]
+    assert np.mean(p_values <= 0.05) <= 0.15
+    assert 0.35 < p_values.mean() < 0.75
+
+
+def test_the_threshold_comes_from_held_out_pairs_and_the_card_reports_others(trained, pairs, tmp_path):
+    config, validation = trained.model.config, pairs["validation"]
+    negatives = trained.probabilities(validation)[np.array(validation["label"]) == 0]
+    assert (config.threshold, config.threshold_fpr) == (pytest.approx(negatives.max(), abs=1e-5), 0.01)
+    trained.save_model(tmp_path)
+    card, rates = (tmp_path / "README.md").read_text(), config.rates["test, attacked"]
+    assert f"| test, attacked | 2 / 4 | {rates['found']:.1%} | {rates['false_positives']:.1%} |" in card
+    assert "scheme `v1`" in card
+    assert "Pairs: 32 (16 marked, 8 unmarked, 8 wrong_key)" in card
+    assert {"eval_auc", "eval_detection_rate", "eval_found_at_1_percent"} <= set(trained.evaluate())
+
+
+def test_a_plain_trainer_does_the_same(trained, new_detector, arguments, pairs, ring):
+    detector = new_detector()
+    options = {"data_collator": SafeSealDataCollator(detector, ring), "train_dataset": pairs["train"]}
+    with pytest.raises(SafeSealError, match="remove_unused_columns=False"):
+        Trainer(detector, arguments(), **options).train()
+    Trainer(detector, arguments(num_train_epochs=2, remove_unused_columns=False), **options).train()
+    assert largest_difference(detector, trained.model) < 1e-6
+
+
+def test_a_resumed_run_ends_where_an_unbroken_one_does(new_detector, arguments, pairs, ring):
+    options = {"keys": ring, "train_dataset": pairs["train"]}
+    whole = SafeSealTrainer(new_detector(), arguments(save_strategy="steps", save_steps=2), **options)
+    whole.train()
+    checkpoint = Path(whole.args.output_dir, "checkpoint-2")
+    assert largest_difference(SafeSealDetector.from_pretrained(checkpoint), whole.model) > 1e-5
+    resumed = SafeSealTrainer(new_detector(), arguments(), **options)
+    resumed.train(resume_from_checkpoint=str(checkpoint))
+    assert largest_difference(resumed.model, whole.model) < 1e-6
+
+
+def test_accumulated_gradients_equal_a_large_batchs(new_detector, arguments, pairs, ring):
+    def trained_with(size, steps):
+        # Plain descent shows a wrong scale, which Adam would hide. The contrastive loss depends on the batch.
+        settings = arguments(
+            per_device_train_batch_size=size,
+            gradient_accumulation_steps=steps,
+            max_steps=1,
+            optim="sgd",
+            max_grad_norm=0,
+        )
+        trainer = SafeSealTrainer(new_detector(contrastive_weight=0), settings, keys=ring, train_dataset=pairs["train"])
+        trainer.train()
+        return trainer.model
+
+    large = trained_with(8, 1)
+    assert largest_difference(trained_with(2, 4), large) < largest_difference(new_detector(), large) / 50
+
+
+def test_the_collator_refuses_pairs_that_are_not_its_own(new_detector, detector, pairs, ring, keys):
+    row, model = pairs["train"][0], new_detector()
+    for its_keys, its_row, message in (
+        ({"dee": keys[9]}, row, "is not among the keys"),
+        ({row["key_name"]: keys[9]}, row, "another key than the pairs were made with"),
+        (ring, {**row, "scheme": "v2"}, "a pair is for 'v2'"),
+    ):
+        with pytest.raises(SafeSealError, match=message):
+            SafeSealDataCollator(model, its_keys)([its_row])
+    with pytest.raises(SafeSealError, match="no head to train"):
+        SafeSealDataCollator(detector, ring)
+
+
+def test_only_true_throwaway_keys_leave_a_detector_safe_to_publish(new_detector, key):
+    detector = new_detector()
+    SafeSealDataCollator(detector, throwaway_keys(3))
+    assert not detector.config.saw_user_keys
+    SafeSealDataCollator(detector, {"throwaway-0-0": key})
+    SafeSealDataCollator(detector, throwaway_keys(3))
+    assert detector.config.saw_user_keys
+
+
+def test_detection_rates_by_hand():
+    rates = DetectionRates().compute(predictions=[3, 1, -1, 1, -2, -3, -4], references=[1, 1, 1, 0, 0, 0, 0])
+    assert rates == pytest.approx(
+        {
+            "marked": 3,
+            "not_marked": 4,
+            "found": 2 / 3,
+            "false_positives": 1 / 4,
+            "detection_rate": (2 / 3 + 3 / 4) / 2,
+            "auc": (4 + 3.5 + 3) / 12,
+            "found_at_1_percent": 1 / 3,
+        }
+    )
