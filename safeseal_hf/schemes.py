@@ -53,7 +53,7 @@ V1 = Scheme(
     encoder_revision="fb53ab8802853c8e4fbdbcd0529f21fc6f459b2b",
     strengths={
         "light": Strength(0.97, ((5e-4, 0.05), (1e-6, 0.01))),
-        "balanced": Strength(0.72, ((0.05, 0.07), (6e-3, 0.4), (5e-4, 0.3), (1e-6, 0.02))),
+        "balanced": Strength(0.75, ((0.05, 0.06), (6e-3, 0.4), (5e-4, 0.25), (1e-6, 0.03))),
         "strong": Strength(0.1, ((0.05, 0.4), (3e-3, 3.0), (3e-4, 1.0), (1e-8, 0.08))),
     },
 )

@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from statistics import NormalDist
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from .workers import in_workers
 
 LEVELS = (0.01, 0.001)
 _RESAMPLES = 1_000
+_NORMAL = NormalDist()
 
 
 def summarise(trials: Sequence[Trial]) -> dict[str, object]:
@@ -35,6 +37,7 @@ def summarise(trials: Sequence[Trial]) -> dict[str, object]:
         false = [trial.p_unmarked <= level for trial in trials]
         summary[f"at {level}"] = {
             "found": _mean(found),
+            "ceiling": _mean([min(1.0, level * trial.variants) for trial in trials]),
             "interval_95": _interval(found, [trial.row.doc for trial in trials]),
             "unmarked_flagged": _mean(false),
             "wrong_key_flagged": _mean([trial.p_wrong_key <= level for trial in trials]),
@@ -74,20 +77,26 @@ def terms_in(text: str) -> list[Term]:
 def rates_by_key(texts: Sequence[Sequence[Term]], keys: int, seed: int, level: float = 0.01) -> dict[str, float]:
     """Each fixed key's own false-positive rate on unmarked texts.
 
-    With few texts, chance alone spreads the rates. "if_keys_were_alike" is the 99th percentile that it would give.
+    With few texts, chance alone spreads the rates: "if_keys_were_alike" is the 99th percentile that it would give.
+    "estimated_99th_percentile" leaves that out, by taking each key's scores to be normal about a mean of its own.
     """
     ranks = [rank_under(throwaway_key(seed, "fixed", index), V1.name) for index in range(keys)]
-    flagged = np.zeros(keys)
-    for terms in texts:
-        critical = np.searchsorted(null_distribution(terms).cumsum(), level, side="right")
-        flagged += np.array([sum(term.penalty(rank) for term in terms) for rank in ranks]) < critical
-    rates = flagged / len(texts)
+    p_values, scores = np.zeros((2, len(texts), keys))
+    for row, terms in enumerate(texts):
+        chances, totals = null_distribution(terms), [sum(term.penalty(rank) for term in terms) for rank in ranks]
+        p_values[row] = chances.cumsum()[totals]
+        scores[row] = [_NORMAL.inv_cdf(min(1 - 1e-12, p)) for p in p_values[row] - chances[totals] / 2]
+    rates = (p_values <= level).mean(axis=0)
+    within = scores.var(axis=0).mean() * len(texts) / (len(texts) - 1) if len(texts) > 1 else 1.0
+    between = max(0.0, scores.mean(axis=0).var() - within / len(texts))
+    estimate = NormalDist(-_NORMAL.inv_cdf(0.99) * between**0.5, within**0.5).cdf(_NORMAL.inv_cdf(level))
     alike = np.random.default_rng(seed).binomial(len(texts), rates.mean(), 100_000) / len(texts)
     return {
         "texts": len(texts),
         "keys": keys,
         "mean": _mean(rates.tolist()),
         "99th_percentile": round(float(np.quantile(rates, 0.99)), 4),
+        "estimated_99th_percentile": round(estimate, 4),
         "if_keys_were_alike": round(float(np.quantile(alike, 0.99)), 4),
     }
 

@@ -1,5 +1,7 @@
 """Marking texts, each with a key of its own, and testing them."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +15,7 @@ from ..lookup.table import LookupTable
 from ..marking.limits import Request
 from ..marking.marker import mark_table
 from ..marking.results import MarkedText
-from ..schemes import DEFAULT_FPR, V1
+from ..schemes import DEFAULT_FPR, V1, Strength
 from .corpus import Row
 from .workers import in_workers
 
@@ -27,6 +29,8 @@ class Trial:
     p_wrong_key: float
     is_stable: bool
     """Whether marking it again changes nothing."""
+    variants: float
+    """How many texts the marker could choose among, one choice a lemma. Each passes a test at its nominal rate."""
 
 
 def run_trials(
@@ -48,8 +52,15 @@ def try_row(row: Row, strengths: Sequence[str], seed: int, prompts: bool = False
         again, suspect = _tables(marked.text)
         is_stable = not mark_table(Request(marked.text, prompt=prompt), again, rank, strength, analyzer).edits
         found, other = (judge_table(marked.text, suspect, one, DEFAULT_FPR) for one in (rank, wrong))
-        trials.append(Trial(row, marked, found, p_unmarked, other.p_value, is_stable))
+        trials.append(Trial(row, marked, found, p_unmarked, other.p_value, is_stable, _variants(table, strength)))
     return trials
+
+
+def _variants(table: LookupTable, strength: Strength) -> float:
+    choices: dict[str, set[str]] = defaultdict(set)
+    for site in table.sites:
+        choices[site.lemma] |= {candidate.lemma for candidate in site.candidates if candidate.fit >= strength.least_fit}
+    return math.prod(1.0 + len(others) for others in choices.values())
 
 
 def _tables(text: str) -> tuple[LookupTable, LookupTable]:

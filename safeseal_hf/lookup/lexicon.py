@@ -90,10 +90,12 @@ class Lexicon:
                     self._spellings[Reading(lemma, pos, form)] = spelling
                     self.readings.setdefault(spelling, []).append(Reading(lemma, pos, form))
 
-        self._phrases: dict[str, list[tuple[list[str], list[str]]]] = defaultdict(list)
+        # By the guarded word and a word that must stand beside it, since a common word is in hundreds of phrases.
+        self._phrases: dict[tuple[str, str], list[tuple[list[str], list[str]]]] = defaultdict(list)
         for (phrase,) in read_rows(folder / "phrases.tsv"):
             for left, lemma, right in _guarded_words(phrase):
-                self._phrases[lemma].append((left[::-1], right))
+                beside = next((word for word in (*left[-1:], *right[:1]) if word != "*"), "*")
+                self._phrases[lemma, beside].append((left[::-1], right))
 
         self.rates = {lemma: float(rate) for lemma, rate in read_rows(folder / "rates.tsv")}
         """How often each lemma is a site, per 10,000 words of unmarked text."""
@@ -107,10 +109,12 @@ class Lexicon:
 
     def in_fixed_phrase(self, names: tuple[str, ...], left: Neighbours, right: Neighbours) -> bool:
         """Whether a word that goes by these names, its lemma and spelling, makes a fixed phrase here."""
+        nearest = {"*", *(word for side in (left, right) if side for word in side[0])}
         return any(
             _follows(before, left) and _follows(after, right)
-            for name in names
-            for before, after in self._phrases.get(name, ())
+            for name in set(names)
+            for beside in nearest
+            for before, after in self._phrases.get((name, beside), ())
         )
 
 

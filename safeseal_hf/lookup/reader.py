@@ -1,7 +1,7 @@
 """The costly half of analysis: the parser and the encoder read a text, and leave a list of places."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -89,10 +89,14 @@ def parse(text: str, lexicon: Lexicon, is_known: Callable[[str], bool], skip_rep
     return ParsedText(cleaned, parsed, is_foreign=leaning > 0, has_repeats=has_repeats)
 
 
-def read(text: ParsedText, encoder: Encoder) -> ReadText:
+def read(text: ParsedText, encoder: Encoder, known: Mapping[int, Expectation] | None = None) -> ReadText:
+    """`known` expectations, by where a slot ends in the text as given, spare the encoder any block that they cover."""
     places: list[Place] = []
     for block in text.blocks:
-        if spans := [(slot.start - block.start, slot.end - block.start) for slot in block.slots]:
+        ends = [text.clean.source_range(slot.start, slot.end)[1] for slot in block.slots]
+        if known and all(end in known for end in ends):
+            places += map(Place, block.slots, (known[end] for end in ends))
+        elif spans := [(slot.start - block.start, slot.end - block.start) for slot in block.slots]:
             places += map(Place, block.slots, encoder.expect(text.clean.text[block.start : block.end], spans))
     return ReadText(text.clean, text.blocks, text.is_foreign, text.has_repeats, places)
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..evidence.terms import Rank
-from ..evidence.weighing import p_value, table_terms
 from ..lookup.analyzer import Analyzer
 from ..lookup.coherence import Usage
 from ..lookup.stretches import stretches
@@ -21,6 +20,7 @@ MARKED = 0.01
 _WELL_MARKED = 1e-3
 _NEW_TEXT_GAIN = 1e-3
 _LEAST_GAIN = 0.05
+_LEAST_RISK = 0.004
 _REPEAT_RISK = 0.01
 
 
@@ -39,12 +39,19 @@ class _Step:
     """Once this move and those before it are made."""
 
 
-def plan_edits(table: LookupTable, allowed: Sequence[Site], rank: Rank, strength: Strength, analyzer: Analyzer) -> Plan:
+def plan_edits(
+    table: LookupTable,
+    allowed: Sequence[Site],
+    rank: Rank,
+    strength: Strength,
+    analyzer: Analyzer,
+    is_marked: bool = False,
+) -> Plan:
+    """A text that `is_marked` already is left as it is, except where there is so much to gain that it must be new."""
     plan, put_in, groups = Plan({}, list(table.sites)), Usage(), groups_in(allowed)
-    is_marked = p_value(table_terms(table), rank) <= MARKED
     for part, words in stretches(table.sites, table.word_count):
         forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)
-        if (p_before := forecast.p_value()) <= _WELL_MARKED:
+        if (p_before := forecast.p_value()) <= _WELL_MARKED and is_marked:
             continue
         first, last = (bisect_left(groups, index, key=lambda group: group[0]) for index in (part.start, part.stop))
         moves = moves_for(groups[first:last], allowed, strength.least_fit, rank)
@@ -53,7 +60,6 @@ def plan_edits(table: LookupTable, allowed: Sequence[Site], rank: Rank, strength
         # A term's last sites may lie in the next stretch, and count there.
         changes = {move: {edit[0]: links[edit] for edit in move if edit[0] < part.stop} for move in moves}
         steps = _worthwhile(_cheapest_first(changes, forecast, allowed, put_in, strength.goal), p_before, strength)
-        # A marked text is left as it is, except where there is so much to gain that the words must be new.
         if is_marked and steps and steps[-1].p_value > p_before * _NEW_TEXT_GAIN:
             continue
         for step in steps:
@@ -103,6 +109,7 @@ def _worthwhile(steps: Iterator[_Step], p_before: float, strength: Strength) -> 
 
 
 def _risk(move: Move) -> float:
-    """The faults to expect. A reader notices a new word more each time that it comes."""
+    """The faults to expect. No edit is quite free, and a reader notices a new word more each time that it comes."""
     uses = Counter(winner.lemma for _, winner in move).values()
-    return sum(1 - winner.fit for _, winner in move) + _REPEAT_RISK * sum(count * (count - 1) / 2 for count in uses)
+    faults = sum(1 - winner.fit + _LEAST_RISK for _, winner in move)
+    return faults + _REPEAT_RISK * sum(count * (count - 1) / 2 for count in uses)

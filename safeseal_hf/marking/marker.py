@@ -1,23 +1,37 @@
-"""Marking one text: analysis, tournament, edits."""
+"""Marking one text: plan the edits, read the result as a detector will, and add what is still missing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import torch
 
 from ..evidence.terms import Rank
 from ..evidence.weighing import p_value, site_terms, table_terms
 from ..lookup.analyzer import Analyzer, get_analyzer
+from ..lookup.reader import ParsedText, read
+from ..lookup.spans import Spans
 from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import Strength
 from . import results
 from .budget import MARKED, plan_edits
 from .limits import Request, allowed_sites, change_for
-from .readback import misread
+from .readback import expectations_after, misread
 from .results import Edit, MarkedText, add_edits, apply_changes
 
-_SURE_MARK = 6e-4
-_MOST_CHECKS = 3
+# A plan's own p-value can be twenty times too low, and one from old expectations about twice.
+_SURE_PLAN = 3e-5
+_SURE_MARK = 7e-4
+_SURELY_STABLE = MARKED / 3
+_MOST_ROUNDS = 5
+
+
+@dataclass(frozen=True)
+class _Round:
+    text: str
+    edits: list[Edit]
+    p_value: float
+    parsed: ParsedText | None = None
+    """Of `text`, if that was parsed already."""
 
 
 def mark_request(request: Request, rank: Rank, scheme: str, strength: Strength, device: torch.device) -> MarkedText:
@@ -28,38 +42,65 @@ def mark_request(request: Request, rank: Rank, scheme: str, strength: Strength, 
 
 
 def mark_table(request: Request, table: LookupTable, rank: Rank, strength: Strength, analyzer: Analyzer) -> MarkedText:
-    """The keyed half of marking. One table serves any number of keys.
-
-    A weak mark is read again, and added to until marking it once more would change nothing.
-    """
-    marked = _one_round(request, table, rank, strength, analyzer)
-    if not marked.edits or marked.p_value <= _SURE_MARK:
+    """The keyed half of marking. One table serves any number of keys."""
+    p_before = p_value(table_terms(table), rank)
+    unchanged = MarkedText(request.text, [], p_before, _why_skipped(table) if p_before > MARKED else None)
+    last = _one_round(request, table, rank, strength, analyzer, is_marked=p_before <= MARKED)
+    if not last.edits:
+        return unchanged
+    marked = MarkedText(last.text, last.edits, last.p_value, None)
+    if last.p_value <= _SURE_PLAN:
         return marked
-    for _ in range(_MOST_CHECKS):
-        again = _one_round(replace(request, text=marked.text), analyzer.analyze(marked.text), rank, strength, analyzer)
-        if not again.edits:
-            return replace(marked, p_value=again.p_value)
-        text, edits = add_edits(request.text, marked.edits, again.edits)
-        if text == marked.text:
+    for more_rounds in reversed(range(_MOST_ROUNDS)):
+        table, p_now = _read_again(last, table, rank, analyzer)
+        marked, again = replace(marked, p_value=p_now), replace(request, text=marked.text)
+        if p_now <= _SURE_MARK or not more_rounds:
+            break
+        last = _one_round(again, table, rank, strength, analyzer, spared=marked.edits)
+        text, edits = add_edits(request.text, marked.edits, last.edits)
+        if not last.edits or text != last.text:
             break
         marked = replace(marked, text=text, edits=edits)
-    # It would drift each time that it is marked, and is too weak to be found anyway.
-    return MarkedText(request.text, [], p_value(table_terms(table), rank), results.TOO_FEW_SITES)
+    if marked.p_value > MARKED and _one_round(again, table, rank, strength, analyzer).edits:
+        return unchanged  # It would drift each time that it is marked, and is too weak to be found anyway.
+    return marked
 
 
-def _one_round(request: Request, table: LookupTable, rank: Rank, strength: Strength, analyzer: Analyzer) -> MarkedText:
-    """Plans the edits, and once more without those that the parser would misread."""
-    allowed = allowed_sites(request, table)
-    plan = plan_edits(table, allowed, rank, strength, analyzer)
-    marked, edits = with_winners(request.text, table.sites, plan.winners)
-    if edits and (faulty := misread(table, plan.winners, edits, analyzer.parse(marked))):
+def _one_round(
+    request: Request,
+    table: LookupTable,
+    rank: Rank,
+    strength: Strength,
+    analyzer: Analyzer,
+    is_marked: bool = False,
+    spared: Sequence[Edit] = (),
+) -> _Round:
+    """Plans the edits, and once more without those that the parser would misread. `spared` edits stay as they are."""
+    edited = Spans((edit.new_start, edit.new_end) for edit in spared)
+    allowed = [
+        replace(s, candidates=()) if edited.overlaps(s.start, s.end) else s for s in allowed_sites(request, table)
+    ]
+    plan = plan_edits(table, allowed, rank, strength, analyzer, is_marked)
+    text, edits = with_winners(request.text, table.sites, plan.winners)
+    parsed = analyzer.parse(text) if edits else None
+    if parsed and (faulty := misread(table, plan.winners, edits, parsed)):
         for index in faulty:
             rest = tuple(c for c in allowed[index].candidates if c != plan.winners[index])
             allowed[index] = replace(allowed[index], candidates=rest)
-        plan = plan_edits(table, allowed, rank, strength, analyzer)
-        marked, edits = with_winners(request.text, table.sites, plan.winners)
-    expected = p_value(site_terms(plan.after, table.word_count), rank)
-    return MarkedText(marked, edits, expected, _why_skipped(table) if not edits and expected > MARKED else None)
+        plan, parsed = plan_edits(table, allowed, rank, strength, analyzer, is_marked), None
+        text, edits = with_winners(request.text, table.sites, plan.winners)
+    return _Round(text, edits, p_value(site_terms(plan.after, table.word_count), rank), parsed)
+
+
+def _read_again(last: _Round, before: LookupTable, rank: Rank, analyzer: Analyzer) -> tuple[LookupTable, float]:
+    """The table of the edited text, and its p-value. The encoder runs again only if the mark is weak."""
+    parsed = last.parsed or analyzer.parse(last.text)
+    if last.p_value <= _SURELY_STABLE:
+        table = analyzer.tabulate(read(parsed, analyzer.encoder, expectations_after(before, last.edits)))
+        if (p_now := p_value(table_terms(table), rank)) <= _SURELY_STABLE:
+            return table, p_now
+    table = analyzer.tabulate(read(parsed, analyzer.encoder))
+    return table, p_value(table_terms(table), rank)
 
 
 def with_winners(text: str, sites: Sequence[Site], winners: Mapping[int, Candidate]) -> tuple[str, list[Edit]]:

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
+from ..lookup.encoder import Expectation
 from ..lookup.reader import ParsedText
 from ..lookup.spans import Range
 from ..lookup.table import Candidate, LookupTable
@@ -23,6 +24,11 @@ def misread(table: LookupTable, winners: Mapping[int, Candidate], edits: Sequenc
         if distance <= _ENTITY_REACH:
             faulty.add(indices[nearest])
     return faulty
+
+
+def expectations_after(table: LookupTable, edits: Sequence[Edit]) -> dict[int, Expectation]:
+    """By where each site ends in the edited text. A few new words nearby hardly move what the encoder expects."""
+    return {_moved((site.end, site.end), edits)[1]: site.place.expectation for site in table.sites}
 
 
 def _entities(text: ParsedText) -> list[Range]:

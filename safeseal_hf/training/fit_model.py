@@ -42,7 +42,7 @@ class Examples:
 
 def fit_edits(labelled: Examples, judged: Examples) -> dict[str, Matrix]:
     """Weights for `lookup.fit.predict`. They learn from `labelled`, and take their scale from `judged`."""
-    return calibrated(most_probable(labelled), judged)
+    return calibrated(most_probable(labelled), labelled, judged)
 
 
 def most_probable(examples: Examples) -> dict[str, Matrix]:
@@ -77,19 +77,26 @@ def most_probable(examples: Examples) -> dict[str, Matrix]:
     return {**weights, "term_hashes": used.numpy().astype(np.uint32)}
 
 
-def calibrated(weights: dict[str, Matrix], judged: Examples) -> dict[str, Matrix]:
-    """Maps the outputs to the log-odds that a blind judge finds each fault, and folds that map into the weights."""
-    inputs = torch.from_numpy(log_odds(weights, judged.numeric, judged.hashed))
+def calibrated(weights: dict[str, Matrix], labelled: Examples, judged: Examples) -> dict[str, Matrix]:
+    """Maps the outputs to the log-odds that a blind judge finds each fault, and folds that map into the weights.
+
+    The map also reads how many labels each term had: an edit in a setting that labellers have often seen is safer.
+    """
+    used, firsts, counts = np.unique(labelled.hashed, return_index=True, return_counts=True)
+    rows = np.searchsorted(used, judged.hashed).clip(max=len(used) - 1)
+    seen = np.log1p(counts[rows] * (used[rows] == judged.hashed), dtype=np.float32)
+    inputs = torch.from_numpy(np.hstack([log_odds(weights, judged.numeric, judged.hashed), seen]))
     verdicts, (sheets, offsets) = torch.from_numpy(judged.verdicts), _sheet_offsets(judged, 2)
-    mapping = torch.nn.Linear(3, 2)
+    mapping = torch.nn.Linear(inputs.shape[1], 2)
 
     def loss() -> Tensor:
         misfit = cross_entropy(pad(mapping(inputs) + offsets[sheets], (1, 0)), verdicts, reduction="sum")
-        return misfit + 5 * offsets.square().sum() + mapping.weight.square().sum()
+        priors = mapping.weight[:, :3].square().sum() + 30 * mapping.weight[:, 3:].square().sum()
+        return misfit + 5 * offsets.square().sum() + priors
 
     minimise([offsets, *mapping.parameters()], loss, _STEPS)
-    matrix, bias = mapping.weight.detach().numpy(), mapping.bias.detach().numpy()
-    terms = weights["terms"] @ matrix.T
+    (matrix, familiarity), bias = np.hsplit(mapping.weight.detach().numpy(), [3]), mapping.bias.detach().numpy()
+    terms = weights["terms"] @ matrix.T + np.log1p(counts)[:, None] * familiarity.T[firsts % len(_SPREADS)]
     kept = np.abs(terms).max(axis=1) >= _NEGLIGIBLE
     return {
         **weights,

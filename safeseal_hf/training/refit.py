@@ -12,35 +12,28 @@ import pickle
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from safetensors.numpy import save_file
 
-from ..evaluation.corpus import MAIN_SOURCES, Row, first_words, read_source
+from ..evaluation.corpus import MAIN_SOURCES, first_words, read_source
 from ..evaluation.workers import in_workers
 from ..evidence import links
-from ..evidence.weighing import rank_under
-from ..keys import throwaway_key
 from ..lookup import fit
 from ..lookup.analyzer import get_analyzer
 from ..lookup.data_files import DATA, write_rows
 from ..lookup.features import measures, term_hashes
 from ..lookup.reader import ReadText
-from ..marking.limits import Request, allowed_sites
-from ..marking.marker import with_winners
 from ..schemes import V1
 from .fit_model import Examples, fit_edits
 from .forms import write_forms
 from .labels import Label, labelled_part, labelled_swaps, read_labels
 from .link_model import Sample, fit_links
-from .reference_marks import reference_winners
+from .reference_marks import real_samples, reference_sample
 
-_LINK_TEXTS_A_SOURCE = 300
-_LINK_LENGTHS = (150, 150, 300)
-_LINK_NATS = (12.0, 20.0)
-_LINK_LEAST_FITS = (0.65, 0.65, 0.1)
+_LONG_TEXTS_A_SOURCE, _LONG_WORDS = 90, 300
 
 
 @dataclass(frozen=True)
@@ -57,15 +50,19 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, default=Path("build/refit"), help="a stopped run resumes from here")
     parser.add_argument("--only-links", action="store_true", help="refit the detection weights alone")
     options = parser.parse_args()
+    cache = _cache_folder(options.cache)
     labels = read_labels(options.labels / "edits.tsv", options.labels / "graded.tsv")
+    judged = _joined(options.data, read_labels(options.labels / "judged.tsv"), cache)
     if not options.only_links:
         write_forms()
-        cache = _cache_folder(options.cache)
         labelled = _joined(options.data, labels, cache)
-        judged = _joined(options.data, read_labels(options.labels / "judged.tsv"), cache)
         _write_rates(labelled)
         save_file(fit_edits(examples_of(labelled), examples_of(judged)), fit.WEIGHTS)
-    samples = in_workers(_marked_sample, _link_jobs(options.data, set(labels)), "marking")
+    # On the texts that it was fitted on, the fit model is surer than it will ever be in use.
+    texts = [*judged, *_long_texts(options.data, set(labels), cache)]
+    samples = in_workers(_reference_sample, texts, "reference marks")
+    save_file(fit_links(samples), links.WEIGHTS)
+    samples += [sample for found in in_workers(_real_samples, texts, "real marks") for sample in found]
     save_file(fit_links(samples), links.WEIGHTS)
 
 
@@ -90,14 +87,13 @@ def examples_of(jobs: Sequence[Labelled]) -> Examples:
     return Examples(numeric, hashed, verdicts, sheets)
 
 
-def _link_jobs(data: Path, labelled: set[str]) -> list[Row]:
-    """Unlabelled texts only: on the others the fit model is surer than it will ever be in use."""
-    chance, jobs = random.Random(0), []
+def _long_texts(data: Path, labelled: set[str], cache: Path) -> list[Labelled]:
+    texts: list[str] = []
     for source in MAIN_SOURCES:
         rows = [row for row in read_source(data, source, "train") if row.id not in labelled]
-        for row in chance.sample(rows, min(len(rows), _LINK_TEXTS_A_SOURCE)):
-            jobs.append(replace(row, text=first_words(row.text, chance.choice(_LINK_LENGTHS)) or row.text))
-    return jobs
+        rows = random.Random(0).sample(rows, min(len(rows), _LONG_TEXTS_A_SOURCE))
+        texts += (first_words(row.text, _LONG_WORDS) or row.text for row in rows)
+    return [Labelled(text, [], cache) for text in texts]
 
 
 def _count_slots(job: Labelled) -> tuple[list[str], int]:
@@ -114,13 +110,12 @@ def _examples(job: Labelled) -> list[tuple[np.ndarray, list[int], int, str]]:
     ]
 
 
-def _marked_sample(row: Row) -> Sample:
-    analyzer, rank = get_analyzer(V1.name), rank_under(throwaway_key("links", row.id), V1.name)
-    sites, chance = allowed_sites(Request(row.text), analyzer.analyze(row.text)), random.Random(row.id)
-    winners = reference_winners(sites, chance.uniform(*_LINK_NATS), chance.choice(_LINK_LEAST_FITS), rank)
-    table = analyzer.analyze(with_winners(row.text, sites, winners)[0], skip_repeats=True)
-    pairs, features = links.meetings_in(table.sites, table.word_count)
-    return Sample(pairs, features, {lemma: rank(lemma) for pair in pairs for lemma in pair})
+def _reference_sample(job: Labelled) -> Sample:
+    return reference_sample(job.text, get_analyzer(V1.name).tabulate(_read(job)))
+
+
+def _real_samples(job: Labelled) -> list[Sample]:
+    return real_samples(job.text, get_analyzer(V1.name).tabulate(_read(job)))
 
 
 def _read(job: Labelled) -> ReadText:

@@ -92,8 +92,8 @@ def test_no_contrast_collapses(mark_with, keys, essay, text):
         assert {word for word, count in counts.items() if count > 1 and len(word) > 3} <= repeated
 
 
-def test_a_term_keeps_one_name(mark_with, keys, report):
-    text = f"Our goal is simple to state. {report} We will reach that goal soon, as the goal is modest."
+def test_a_term_keeps_one_name(mark_with, keys):
+    text = "Our main goal is simple to state. We often talk about that goal, and we will reach the goal in the end."
     counts = {words(marked.text).count("goal") for marked in mark_with(text, keys[:20], "strong")}
     assert counts == {0, 3}
 
