@@ -1,7 +1,7 @@
 """SafeSeal: a keyed watermark for finished text, with an exact test to find it.
 
-Importing this package registers the tasks "safeseal-generation" and "safeseal-detection" with transformers.
-It loads no model, and leaves torch unimported until a name that needs it is used.
+Importing this package registers the tasks "safeseal-generation" and "safeseal-detection" with transformers,
+and the detector with AutoModel and AutoConfig. It loads no model, and imports torch only when a name needs it.
 """
 
 from importlib import import_module
@@ -59,3 +59,6 @@ def __dir__() -> list[str]:
 
 
 register_post_import_hook(lambda _: import_module(".pipelines.registration", __name__), "transformers.pipelines")
+register_post_import_hook(
+    lambda _: import_module(".detection.configuration", __name__), "transformers.models.auto.configuration_auto"
+)

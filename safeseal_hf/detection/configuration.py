@@ -1,9 +1,11 @@
 """The detector's configuration. It never holds a key."""
 
+from importlib import import_module
 from numbers import Real
 from typing import Any
 
-from transformers import MODEL_FOR_MASKED_LM_MAPPING, AutoConfig, PreTrainedConfig
+import transformers
+from transformers import AutoConfig, PreTrainedConfig
 from transformers.configuration_utils import SubConfigSpec
 
 from ..errors import InputError
@@ -50,6 +52,7 @@ class SafeSealConfig(PreTrainedConfig):
         if not isinstance(self.contrastive_weight, Real) or not self.contrastive_weight >= 0:
             raise InputError("contrastive_weight must be a number, 0 or more.")
         super().__post_init__(**kwargs)
+        import_module(".modeling", __package__)  # AutoModel reads the config first, and then looks for its model.
         if self.encoder_config is not None:
             check_bidirectional(self.encoder_config)
 
@@ -59,8 +62,11 @@ class SafeSealConfig(PreTrainedConfig):
 
 
 def check_bidirectional(config: PreTrainedConfig) -> None:
-    is_masked_model = type(config) in MODEL_FOR_MASKED_LM_MAPPING
+    is_masked_model = type(config) in transformers.MODEL_FOR_MASKED_LM_MAPPING
     if not is_masked_model or config.is_encoder_decoder or getattr(config, "is_decoder", False):
         raise InputError(
             f"The detector needs a bidirectional encoder, such as RoBERTa, BERT or DeBERTa, not {config.model_type}."
         )
+
+
+AutoConfig.register(SafeSealConfig.model_type, SafeSealConfig, exist_ok=True)

@@ -209,5 +209,4 @@ def _load_tokenizer(name: str | os.PathLike[str], **hub_options: Any) -> Any:
     return tokenizer
 
 
-AutoConfig.register(SafeSealConfig.model_type, SafeSealConfig, exist_ok=True)
 AutoModel.register(SafeSealConfig, SafeSealDetector, exist_ok=True)

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError, InputTypeError
 from ..lookup.coherence import fellows_of
 from ..lookup.lexicon import FORMS, load_lexicon
+from ..lookup.protection.code import fenced_code
 from ..lookup.protection.requested import continued_ranges, copied_ranges, term_ranges, words_of
 from ..lookup.spans import Spans
 from ..lookup.spelling import article_for, cased_like
@@ -48,14 +49,17 @@ class Request:
 def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
     """The table's sites, each without the candidates that may not be put in."""
     text = request.text
+    # Prose that repeats a code block's words, such as its output, must go on matching it.
+    source = "\n".join([request.prompt, *(text[start:end] for start, end in fenced_code(text))]).strip()
     protected = Spans(
         [
             *term_ranges(text, request.limits.protect),
-            *(copied_ranges(text, request.prompt) if request.prompt else ()),
+            *(copied_ranges(text, source) if source else ()),
             *(continued_ranges(text, request.lead) if request.lead else ()),
         ]
     )
     prompt_words, banned = set(words_of(request.prompt)), set(request.limits.never_use)
+    site_ends = {site.end for site in table.sites}
 
     def is_held(site: Site) -> bool:
         # A word that cleaning had to mend cannot be replaced without losing characters.
@@ -65,6 +69,8 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
     def is_allowed(site: Site, candidate: Candidate) -> bool:
         change = change_for(text, site, candidate)
         if change is None or protected.overlaps(*change[:2]):
+            return False
+        if site.start - 1 in site_ends and change[0] < site.start:  # Its article ends another site: "a bit of a".
             return False
         word = candidate.word.lower()
         return not banned & {candidate.lemma, word, change[2].lower(), *candidate.lemma.split(), *word.split()}

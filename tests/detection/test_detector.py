@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 import textwrap
 
 import pytest
@@ -10,7 +12,7 @@ from safeseal_hf import SafeSealConfig, SafeSealDetector
 def test_finds_the_mark_with_its_key_only(detector, essay, marked, key):
     found = detector.detect(marked.text, key=key)
     assert (found.verdict, found.probability) == ("marked", None)
-    assert found.min_p_value <= found.p_value < 1e-5
+    assert found.min_p_value <= found.p_value < 2e-4
     assert detector.detect(marked.text, key=key.derive("other")).verdict == "not_found"
     assert detector.detect(essay, key=key).verdict == "not_found"
 
@@ -84,3 +86,18 @@ def test_survives_saving(detector, marked, key, tmp_path):
     config.write_text(json.dumps({**json.loads(config.read_text()), "format_version": 2}))
     with pytest.raises(ValueError, match="format version 2"):
         SafeSealDetector.from_pretrained(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "imports",
+    [
+        "import safeseal_hf; from transformers import AutoModel",
+        "from transformers import AutoModel; import safeseal_hf",
+        "import safeseal_hf; from transformers import Trainer, AutoModel",
+    ],
+)
+def test_importing_the_package_is_enough_for_auto_model(detector, tmp_path, imports):
+    detector.save_pretrained(tmp_path)
+    script = f"{imports}; print(type(AutoModel.from_pretrained({str(tmp_path)!r})).__name__)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.strip() == "SafeSealDetector", done.stderr

@@ -5,8 +5,11 @@ import pytest
 from safeseal_hf.evaluation import judging, rates
 from safeseal_hf.evaluation.corpus import Row, passages
 from safeseal_hf.evaluation.similarity import BertScore, EntitySimilarity
-from safeseal_hf.evaluation.trials import throwaway_key, try_row
+from safeseal_hf.evaluation.trials import try_row
+from safeseal_hf.evidence.links import Link
+from safeseal_hf.evidence.terms import terms_of
 from safeseal_hf.evidence.weighing import p_value, rank_under
+from safeseal_hf.keys import throwaway_key
 
 
 def test_passages_keep_to_their_split_and_length(tmp_path):
@@ -38,6 +41,16 @@ def test_rates_by_key_agree_with_p_values(report):
     terms = rates.terms_in(report)
     flagged = [p_value(terms, rank_under(throwaway_key(0, "fixed", index), "v1")) <= 0.2 for index in range(100)]
     assert rates.rates_by_key([terms], 100, seed=0, level=0.2)["mean"] == sum(flagged) / 100
+
+
+def test_the_spread_of_keys_is_told_from_chance():
+    def text(names):
+        return terms_of([Link(name, f"{name}'", 2.0) for name in names], lambda _: 1.0)
+
+    alike = rates.rates_by_key([text(f"{row} {n}" for n in range(30)) for row in range(20)], 200, seed=0)
+    shared = rates.rates_by_key([text(f"{row * (n % 3 > 0)} {n}" for n in range(30)) for row in range(1, 21)], 200, 0)
+    assert alike["estimated_99th_percentile"] < 0.02 < alike["99th_percentile"]
+    assert shared["estimated_99th_percentile"] > 0.06
 
 
 def test_tally(tmp_path):

@@ -31,6 +31,13 @@ def test_p_values_equal_brute_force_over_every_order_of_the_lemmas(seed):
         assert tail_probability(terms, total) == pytest.approx(share, rel=1e-9)
 
 
+def test_two_words_that_both_stand_cancel_out():
+    assert terms_of([Link("a", "b", 2.0), Link("b", "a", 2.0)], lambda _: 1.0) == []
+    assert terms_of([Link("a", "b", 3.0), Link("b", "a", 2.0)], lambda _: 1.0) == terms_of(
+        [Link("a", "b", 1.0)], lambda _: 1.0
+    )
+
+
 @pytest.mark.parametrize("seed", range(50))
 def test_no_lemma_enters_two_terms(seed):
     used = [lemma for term in random_terms(seed) for lemma in (term.lemma, *term.rivals)]

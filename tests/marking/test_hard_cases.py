@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,7 @@ KINDS = {
     "contrast": "A plan can be [[simple but not easy]], and [[quick]] rather than [[careful]].",
     "synonyms told apart": "He is [[quick]] without being [[fast]]. Keep [[goals]] and [[objectives]] apart.",
     "strength of a claim": "He [[alleged]] that they knew, and the data [[suggest]] that it is so.",
+    "a program's output": '```\nprint("We often walk to the shore")\n```\nIt says that we [[often]] walk to the shore.',
     "recipe in prose": "Soften [[one large onion]] in the pan.",
     "idiom as a whole": "[[By and large]], it went well, though the thief is still [[at large]].",
     "frequency scale": "Say whether it happens [[always, often, sometimes or rarely]].",
@@ -109,14 +111,24 @@ def test_no_word_is_put_in_five_times(analyzer, mark_with, keys):
         assert all(count <= 4 for count in Counter(edit.replacement for edit in marked.edits).values())
 
 
-def test_articles_and_capitals_are_mended(mark_with, keys, report):
-    text = f"An enormous amount of work lay ahead. Numerous fans left. {report}"
+def test_articles_and_capitals_are_mended(mark_with, keys):
+    text = "An enormous wave hit the boat. Numerous fans left. We often walk there."
     openings = {marked.text.split(" left. ")[0] for marked in mark_with(text, keys[:30], "strong")}
     assert {opening.split()[0] for opening in openings} == {"A", "An"}
     for opening in openings:
         assert re.search(r"\. [A-Z]", opening)
         for article, word in re.findall(r"(?i)\b(an?) (\w+)", opening):
             assert (article.lower() == "an") == (word[0] in "aeiou")
+
+
+def test_two_edits_never_claim_one_article(analyzer):
+    text = "It was a bit of a huge task for us."
+    table = analyzer.analyze(text)
+    assert any(change_for(text, s, c)[0] < s.start for s in table.sites for c in s.candidates)
+    changes = [{change_for(text, s, c)[:2] for c in s.candidates} for s in allowed_sites(Request(text), table)]
+    spans = sorted(span for at_site in changes for span in at_site)
+    assert len(spans) > 1
+    assert all(first[1] <= second[0] for first, second in pairwise(spans))
 
 
 @pytest.mark.parametrize(

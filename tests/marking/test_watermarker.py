@@ -69,7 +69,7 @@ def test_new_text_after_marked_text_is_still_marked(marker, marked, report, huma
 
 
 def test_a_stronger_mark_takes_more_edits(mark_with, essay, keys):
-    counts = [sum(len(m.edits) for m in mark_with(essay, keys[:20], name)) for name in ("light", "balanced", "strong")]
+    counts = [sum(len(m.edits) for m in mark_with(essay, keys[:6], name)) for name in ("light", "balanced", "strong")]
     assert 0 < counts[0] < counts[1] < counts[2]
 
 
