@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import torch
-from datasets import DatasetDict, load_from_disk
+from datasets import Dataset, DatasetDict, load_from_disk
 from transformers import TrainingArguments, set_seed
 
 from ..detection.modeling import SafeSealDetector
@@ -21,8 +21,9 @@ from ..training.trainer import SafeSealTrainer
 from .text_tables import read_table
 
 _PAIR_OPTIONS = ("column", "document_column", "scheme", "strength", "attack", "held_out", "seed")
-_TRAINING_OPTIONS = ("encoder", "no_evidence", "epochs", "batch_size", "learning_rate", "gradient_accumulation")
+_TRAINING_OPTIONS = ("encoder", "paper_head", "epochs", "batch_size", "learning_rate", "gradient_accumulation")
 _STEPS_A_CHECKPOINT = 200
+_LONGEST_WAIT_SECONDS = 7 * 24 * 3600  # The other processes wait while the first marks the texts.
 
 
 def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
@@ -30,8 +31,10 @@ def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
     options.scheme = options.scheme or V1.name
     texts = read_table(options.data, options.split, options.column, options.limit)
     pair_options = {name: getattr(options, name) for name in _PAIR_OPTIONS}
-    columns = [name for name in (options.column, options.document_column) if name in texts.column_names]
-    pairs_name = _name(pair_options, [key.fingerprint for key in keys.values()], [list(texts[c]) for c in columns])
+    if missing := {options.column, options.document_column} - {None, *texts.column_names}:
+        raise InputError(f"{options.data} has no column {missing.pop()!r}. It has {texts.column_names}.")
+    columns = {name: list(texts[name]) for name in (options.column, options.document_column) if name}
+    pairs_name = _name(pair_options, [key.fingerprint for key in keys.values()], columns)
     work = options.work_dir or Path(f"{options.output.resolve()}.work")
     if work.resolve().is_relative_to(options.output.resolve()):
         raise InputError("--work-dir must lie outside --output: it holds your texts, and the output may be uploaded.")
@@ -39,14 +42,16 @@ def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
     arguments = _arguments(options, checkpoints)
 
     set_seed(options.seed)
-    detector = SafeSealDetector.from_scheme(options.scheme, options.encoder, use_evidence=not options.no_evidence)
+    ours = not options.paper_head
+    detector = SafeSealDetector.from_scheme(options.scheme, options.encoder, use_evidence=ours, mask_same_key=ours)
     private = False if options.public else None
     if options.push_to_hub and arguments.should_save:  # A bad token or name is better known before the work.
         create_repo(options.push_to_hub, not are_throwaway(keys), private, None)
     with arguments.main_process_first(local=False, desc="making pairs"):
         saved = work / f"pairs-{pairs_name}"
         if not saved.exists():
-            pairs = build_pairs(texts, keys, num_proc=options.num_proc, **pair_options)
+            # In memory, since datasets would otherwise cache the marked texts beside their source.
+            pairs = build_pairs(Dataset.from_dict(columns), keys, num_proc=options.num_proc, **pair_options)
             pairs.save_to_disk(saved.with_suffix(".draft"))
             saved.with_suffix(".draft").rename(saved)
     _train(detector, arguments, load_from_disk(saved), keys, options)
@@ -93,6 +98,8 @@ def _arguments(options: Namespace, checkpoints: Path) -> TrainingArguments:
         save_total_limit=2,
         logging_steps=50,
         seed=options.seed,
+        gradient_checkpointing=options.gradient_checkpointing,
+        ddp_timeout=_LONGEST_WAIT_SECONDS,
         report_to="none",
     )
 

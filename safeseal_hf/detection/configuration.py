@@ -51,6 +51,8 @@ class SafeSealConfig(PreTrainedConfig):
         get_scheme(self.scheme)
         if not isinstance(self.contrastive_weight, Real) or not self.contrastive_weight >= 0:
             raise InputError("contrastive_weight must be a number, 0 or more.")
+        # Without this, Trainer's label smoothing would take a softmax across the batch.
+        self.problem_type = "multi_label_classification"
         super().__post_init__(**kwargs)
         import_module(".modeling", __package__)  # AutoModel reads the config first, and then looks for its model.
         if self.encoder_config is not None:

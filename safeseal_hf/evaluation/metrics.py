@@ -35,10 +35,5 @@ class DetectionRates(evaluate.Metric):  # type: ignore[misc]
             "false_positives": false_positives,
             "detection_rate": (found + 1 - false_positives) / 2,
             "auc": float(beaten.mean() / 2 / len(others)),
-            "found_at_1_percent": float(np.mean(marked > threshold_for(others, 0.01))),
+            "found_at_1_percent": float(np.mean(marked > others[-1 - len(others) // 100])),
         }
-
-
-def threshold_for(unmarked_scores: np.ndarray, fpr: float) -> float:
-    """The least threshold that no more than `fpr` of these scores exceed."""
-    return float(np.sort(unmarked_scores)[-1 - int(fpr * len(unmarked_scores))])

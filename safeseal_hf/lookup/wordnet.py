@@ -1,6 +1,7 @@
 """WordNet through NLTK, for attacks and for checking the lexicon. Marking and detection do not need it."""
 
 import io
+import os
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -44,6 +45,10 @@ def load_wordnet() -> Any:
     raise SetupError(
         "WordNet is not installed. Run `python -m nltk.downloader wordnet`, or install Debian's wordnet-base."
     )
+
+
+if hasattr(os, "register_at_fork"):  # A forked worker would share the reader's open files, and their offsets.
+    os.register_at_fork(after_in_child=load_wordnet.cache_clear)
 
 
 def antonym_pairs(pairs: Iterable[Pair], wordnet: Any) -> list[Pair]:

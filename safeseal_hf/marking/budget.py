@@ -3,8 +3,8 @@
 import heapq
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ..evidence.terms import Rank
 from ..lookup.analyzer import Analyzer
@@ -46,8 +46,12 @@ def plan_edits(
     strength: Strength,
     analyzer: Analyzer,
     is_marked: bool = False,
+    silent: Collection[tuple[int, Candidate]] = (),
 ) -> Plan:
-    """A text that `is_marked` already is left as it is, except where there is so much to gain that it must be new."""
+    """A text that `is_marked` already is left as it is, except where there is so much to gain that it must be new.
+
+    A `silent` edit leaves no site behind. It may still pay, since it takes away a word that speaks against the mark.
+    """
     plan, put_in, groups = Plan({}, list(table.sites)), Usage(), groups_in(allowed)
     for part, words in stretches(table.sites, table.word_count):
         forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)
@@ -56,6 +60,7 @@ def plan_edits(
         first, last = (bisect_left(groups, index, key=lambda group: group[0]) for index in (part.start, part.stop))
         moves = moves_for(groups[first:last], allowed, strength.least_fit, rank)
         edited = _edited_sites(moves, table, analyzer)
+        edited.update({edit: replace(edited[edit], candidates=()) for edit in silent if edit in edited})
         links = dict(zip(edited, forecast.links_at(list(edited.values())), strict=True))
         # A term's last sites may lie in the next stretch, and count there.
         changes = {move: {edit[0]: links[edit] for edit in move if edit[0] < part.stop} for move in moves}

@@ -13,13 +13,13 @@ from ..lookup.spans import Spans
 from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import Strength
 from . import results
-from .budget import MARKED, plan_edits
+from .budget import MARKED, Plan, plan_edits
 from .limits import Request, allowed_sites, change_for
-from .readback import expectations_after, misread
+from .readback import disturbing, expectations_after, lost
 from .results import Edit, MarkedText, add_edits, apply_changes
 
-# A plan's own p-value can be twenty times too low, and one from old expectations about twice.
-_SURE_PLAN = 3e-5
+# A plan's own p-value can be a hundred times too low, and one from old expectations about twice.
+_SURE_PLAN = 3e-6
 _SURE_MARK = 7e-4
 _SURELY_STABLE = MARKED / 3
 _MOST_ROUNDS = 5
@@ -75,21 +75,29 @@ def _one_round(
     is_marked: bool = False,
     spared: Sequence[Edit] = (),
 ) -> _Round:
-    """Plans the edits, and once more without those that the parser would misread. `spared` edits stay as they are."""
+    """Plans the edits, and once more if the parser misreads any. `spared` edits stay as they are."""
     edited = Spans((edit.new_start, edit.new_end) for edit in spared)
     allowed = [
         replace(s, candidates=()) if edited.overlaps(s.start, s.end) else s for s in allowed_sites(request, table)
     ]
     plan = plan_edits(table, allowed, rank, strength, analyzer, is_marked)
     text, edits = with_winners(request.text, table.sites, plan.winners)
-    parsed = analyzer.parse(text) if edits else None
-    if parsed and (faulty := misread(table, plan.winners, edits, parsed)):
+    if not edits:
+        return _Round(text, edits, 1.0)
+    parsed = analyzer.parse(text)
+    silent, faulty = lost(plan.winners, edits, parsed), disturbing(table, plan.winners, edits, parsed)
+    if silent or faulty:
         for index in faulty:
             rest = tuple(c for c in allowed[index].candidates if c != plan.winners[index])
             allowed[index] = replace(allowed[index], candidates=rest)
-        plan, parsed = plan_edits(table, allowed, rank, strength, analyzer, is_marked), None
-        text, edits = with_winners(request.text, table.sites, plan.winners)
-    return _Round(text, edits, p_value(site_terms(plan.after, table.word_count), rank), parsed)
+        first, plan = plan, plan_edits(table, allowed, rank, strength, analyzer, is_marked, silent)
+        if plan.winners != first.winners:
+            return _Round(*with_winners(request.text, table.sites, plan.winners), _expected(plan, table, rank))
+    return _Round(text, edits, _expected(plan, table, rank), parsed)
+
+
+def _expected(plan: Plan, table: LookupTable, rank: Rank) -> float:
+    return p_value(site_terms(plan.after, table.word_count), rank)
 
 
 def _read_again(last: _Round, before: LookupTable, rank: Rank, analyzer: Analyzer) -> tuple[LookupTable, float]:

@@ -1,4 +1,4 @@
-"""Reading edits back: one that the parser does not find again is no evidence, and is often bad grammar too."""
+"""Reading edits back: the parser may take a new word for part of a phrase, another part of speech, or a name."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
@@ -12,11 +12,18 @@ from .results import Edit
 _ENTITY_REACH = 60
 
 
-def misread(table: LookupTable, winners: Mapping[int, Candidate], edits: Sequence[Edit], after: ParsedText) -> set[int]:
-    """The sites whose new word is no longer a site, or makes a name or number nearby read differently."""
-    indices = sorted(winners)
+def lost(winners: Mapping[int, Candidate], edits: Sequence[Edit], after: ParsedText) -> set[tuple[int, Candidate]]:
+    """The edits whose new word is no longer that site."""
     found = {(after.clean.source_range(s.start, s.end)[1], s.lemma) for block in after.blocks for s in block.slots}
-    faulty = {i for i, edit in zip(indices, edits, strict=True) if (edit.new_end, winners[i].lemma) not in found}
+    made = zip(sorted(winners), edits, strict=True)
+    return {(index, winners[index]) for index, edit in made if (edit.new_end, winners[index].lemma) not in found}
+
+
+def disturbing(
+    table: LookupTable, winners: Mapping[int, Candidate], edits: Sequence[Edit], after: ParsedText
+) -> set[int]:
+    """The sites whose new word makes a name or number nearby read differently."""
+    indices, faulty = sorted(winners), set()
     for start, end in {_moved(entity, edits) for entity in _entities(table.text)} ^ set(_entities(after)):
         following = bisect_left(edits, start, key=lambda edit: edit.new_start)
         around = range(max(0, following - 1), min(len(edits), following + 1))

@@ -43,6 +43,10 @@ class SafeSealDetectionPipeline(Pipeline):
         texts = (checked_text(item) for item in items) if is_lazy(inputs) else checked_texts(items)
         return super().__call__(texts, **kwargs) if texts else []
 
+    def push_to_hub(self, repo_id: str, **options: Any) -> Any:
+        """The detector's own, which keeps one that saw your keys private."""
+        return self.model.push_to_hub(repo_id, **options)
+
     def _sanitize_parameters(self, key: Any = None, fpr: Any = None, **unknown: Any) -> tuple[dict[str, Any], ...]:
         if unknown:
             raise InputTypeError(f"safeseal-detection has no option {', '.join(unknown)}. It takes key and fpr.")

@@ -77,13 +77,16 @@ def _test_pairs(pairs: DatasetDict, keys: str) -> Dataset:
 
 
 def _trained(options: argparse.Namespace, pairs: DatasetDict, use_evidence: bool) -> SafeSealTrainer:
-    folder = options.work / ("with-evidence" if use_evidence else "without-evidence")
+    settings = f"{Path(options.encoder).name}-{options.train_texts}-{options.epochs}"
+    folder = options.work / f"{'with' if use_evidence else 'without'}-evidence-{settings}"
     is_done = (folder / "model.safetensors").exists()
     set_seed(0)
     detector = (
         SafeSealDetector.from_pretrained(folder)
         if is_done
-        else SafeSealDetector.from_scheme(V1.name, options.encoder, use_evidence=use_evidence)
+        else SafeSealDetector.from_scheme(
+            V1.name, options.encoder, use_evidence=use_evidence, mask_same_key=use_evidence
+        )
     )
     arguments = TrainingArguments(
         str(folder),

@@ -27,7 +27,8 @@ class SafeSealDataCollator:
         if detector.tokenizer is None:
             raise InputError("This detector has no head to train. Make one with from_scheme(scheme, encoder=...).")
         self._keys, self._config, self.tokenizer = named_keys(keys), detector.config, detector.tokenizer
-        if not are_throwaway(self._keys):
+        self.has_throwaway_keys = are_throwaway(self._keys)
+        if not self.has_throwaway_keys:
             detector.config.saw_user_keys = True
 
     def __call__(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, Tensor]:

@@ -63,8 +63,9 @@ def build_pairs(
     """Marks each text with one of `keys`, and returns the splits "train", "validation" and "test".
 
     A pair's `kind` is "marked", "unmarked" or "wrong_key". In "train" a text gives a marked pair and one of the
-    others, and elsewhere all three. `attack`, a share of words to substitute or a function of the text, adds an
-    attacked copy of each. Rows that share a `document_column` stay in one split, as do equal texts.
+    others, or none if it takes no mark. Elsewhere it gives all three, so that such a text counts as a miss.
+    `attack`, a share of words to substitute or a function of the text, adds an attacked copy of each.
+    Rows that share a `document_column` stay in one split, as do equal texts.
     """
     recipe = _Recipe(named_keys(keys), scheme, strength, _checked_attack(attack), seed)
     get_scheme(scheme).strength(strength)
@@ -85,6 +86,8 @@ def build_pairs(
             num_proc=num_proc,
             desc=f"Marking ({name})",
         )
+    if not len(pairs["train"]):
+        raise InputError("No training text took a mark. The texts must be English prose, of 50 words or so at least.")
     return pairs
 
 
@@ -103,7 +106,7 @@ class _Recipe:
 class _Builder:
     recipe: _Recipe
     documents: list[str]
-    is_balanced: bool
+    is_training: bool
     is_worker: bool
 
     def __call__(self, texts: list[str], indices: list[int]) -> dict[str, list[Any]]:
@@ -122,9 +125,11 @@ class _Builder:
 
         own, *others = chance.sample(names, min(2, len(names)))
         versions = {"marked": (marked_with(recipe.keys[own]), own)}
-        if not self.is_balanced or index % 2:
+        if self.is_training and versions["marked"][0] == text:
+            return
+        if not self.is_training or index % 2:
             versions["unmarked"] = (text, own)
-        if not self.is_balanced or not index % 2:
+        if not self.is_training or not index % 2:
             decoy = throwaway_key("decoy", recipe.seed, index)
             versions["wrong_key"] = (versions["marked"][0], others[0]) if others else (marked_with(decoy), own)
         distinct = dict.fromkeys(version for version, _ in versions.values())

@@ -1,19 +1,20 @@
 """`Trainer`, set up for the detector."""
 
+import warnings
 from collections import Counter
 from copy import copy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from datasets import Dataset
+from datasets import Dataset, concatenate_datasets
 from transformers import EvalPrediction, Trainer, TrainingArguments
 
 from ..detection.exact import checked_fpr
 from ..detection.modeling import SafeSealDetector
 from ..detection.publishing import create_repo
 from ..errors import InputError
-from ..evaluation.metrics import DetectionRates, threshold_for
+from ..evaluation.metrics import DetectionRates
 from .data_collator import SafeSealDataCollator
 from .key_ring import Keys
 
@@ -29,10 +30,14 @@ class SafeSealTrainer(Trainer):
     def __init__(
         self, model: SafeSealDetector, args: TrainingArguments | None = None, *, keys: Keys = None, **options: Any
     ) -> None:
+        if options.get("model_init"):
+            raise InputError("SafeSealTrainer takes a detector, and no model_init.")
         args = copy(args) if args else TrainingArguments()
         args.remove_unused_columns = False
         if options.get("data_collator") is None:
             options["data_collator"] = SafeSealDataCollator(model, keys)
+        elif not getattr(options["data_collator"], "has_throwaway_keys", False):
+            model.config.saw_user_keys = True
         options.setdefault("compute_metrics", _detection_rates)
         super().__init__(model, args, **options)
 
@@ -42,18 +47,28 @@ class SafeSealTrainer(Trainer):
         if isinstance(self.train_dataset, Dataset) and "kind" in self.train_dataset.column_names:
             config.training_data = _described(self.train_dataset)
         result = super().train(*args, **options)
-        if isinstance(self.eval_dataset, Dataset):
-            self.calibrate(self.eval_dataset)
+        held_out = list(self.eval_dataset.values()) if isinstance(self.eval_dataset, dict) else [self.eval_dataset]
+        if all(isinstance(pairs, Dataset) for pairs in held_out):
+            self.calibrate(concatenate_datasets(held_out))
         return result
 
     def calibrate(self, pairs: Dataset, fpr: float = 0.01) -> None:
-        """Sets the threshold that at most `fpr` of these held-out pairs pass without the mark."""
+        """Sets the threshold that at most `fpr` of new texts like these held-out ones pass without the mark."""
         config, fpr = self.model.config, checked_fpr(fpr)
         negatives = pairs.select([row for row, label in enumerate(pairs["label"]) if not label])
         if not len(negatives):
             raise InputError("Calibration needs pairs without the mark, and these have none.")
-        config.threshold = threshold_for(self.probabilities(negatives), fpr)
-        config.threshold_fpr, config.rates = fpr, None
+        # A new text without the mark is as likely to land in any of the n + 1 gaps between these.
+        gaps = len(negatives) + 1
+        passing = max(1, int(fpr * gaps))
+        if passing / gaps > fpr:
+            warnings.warn(
+                f"{len(negatives)} pairs without the mark are too few for {fpr:.2%} false positives. "
+                f"The threshold is set for {passing / gaps:.1%}.",
+                stacklevel=2,
+            )
+        config.threshold = float(np.sort(self.probabilities(negatives))[-passing])
+        config.threshold_fpr, config.rates = passing / gaps, None
 
     def measure(self, pairs: Dataset, name: str = "test") -> dict[str, dict[str, float]]:
         """The rates at the threshold, on clean and on attacked pairs that neither training nor calibration saw."""
@@ -73,10 +88,11 @@ class SafeSealTrainer(Trainer):
 
     def probabilities(self, pairs: Dataset) -> np.ndarray:
         metrics, self.compute_metrics = self.compute_metrics, None
+        drops, self.args.dataloader_drop_last = self.args.dataloader_drop_last, False
         try:
             logits = np.asarray(self.predict(pairs).predictions, dtype=np.float64)
         finally:
-            self.compute_metrics = metrics
+            self.compute_metrics, self.args.dataloader_drop_last = metrics, drops
         return np.asarray(np.exp(-np.logaddexp(0, -logits)))
 
     def init_hf_repo(self, token: str | None = None, private: bool | None = None) -> None:

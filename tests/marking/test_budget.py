@@ -9,7 +9,7 @@ from safeseal_hf.lookup.stretches import stretches
 from safeseal_hf.marking.budget import plan_edits
 from safeseal_hf.marking.limits import Request, allowed_sites
 from safeseal_hf.marking.marker import with_winners
-from safeseal_hf.marking.readback import misread
+from safeseal_hf.marking.readback import disturbing, lost
 from safeseal_hf.schemes import V1, Strength
 from safeseal_hf.training.reference_marks import reference_winners
 
@@ -80,9 +80,11 @@ def test_an_edit_that_the_parser_misreads_is_noticed(analyzer):
     table = analyzer.analyze(text)
     index, site = next((index, site) for index, site in enumerate(table.sites) if site.lemma == "often")
     good = next(candidate for candidate in site.candidates if candidate.lemma == "frequently")
-    for winner, faulty in ((good, set()), (replace(good, word="Frequently Smith"), {index})):
-        marked, edits = with_winners(text, table.sites, {index: winner})
-        assert misread(table, {index: winner}, edits, analyzer.parse(marked)) == faulty
+    for word, is_lost, disturbs in (("frequently", False, False), ("gladly", True, False), ("in Paris", True, True)):
+        winners = {index: replace(good, word=word)}
+        marked, edits = with_winners(text, table.sites, winners)
+        assert bool(lost(winners, edits, analyzer.parse(marked))) == is_lost
+        assert bool(disturbing(table, winners, edits, analyzer.parse(marked))) == disturbs
 
 
 def test_stretches_cover_every_site_once(analyzer, human_text):

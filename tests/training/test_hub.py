@@ -48,6 +48,7 @@ try:
 except SafeSealError as error:
     print(error)
 detector.push_to_hub("tester/chosen", private=False)
+pipeline("safeseal-detection", model=detector).push_to_hub("tester/piped")
 """
 
 PIPELINE = """
@@ -124,7 +125,8 @@ def test_a_detector_of_real_keys_is_private_and_holds_none(run, hub, tmp_path, t
     texts.select(range(3)).save_to_disk(tmp_path / "work/texts")
     assert "tester/open exists and is public" in run("-c", PUSH, encoder).stdout
     privacy = {name: repo.private for name, repo in hub.repos.items()}
-    assert privacy == {"tester/untrained": False, "tester/run": True, "tester/open": False, "tester/chosen": False}
+    assert len(privacy) == 5
+    assert [name for name in privacy if privacy[name]] == ["tester/run", "tester/piped"]
     assert not hub.repos["tester/open"].files
     assert b"Keep it private" in hub.repos["tester/run"].files["README.md"]
     assert list((tmp_path / "work/texts").glob("cache-*.arrow"))

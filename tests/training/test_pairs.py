@@ -79,6 +79,7 @@ def test_substitution_takes_its_share_of_the_content_words():
         ({"dataset": DatasetDict(train=Dataset.from_dict({"text": []}))}, "one of its splits"),
         ({"dataset": Dataset.from_dict({"text": ["a", None, "c"]})}, "Row 1 must be a str"),
         ({"dataset": Dataset.from_dict({"text": ["a", "a", "b"]})}, "three documents"),
+        ({"dataset": Dataset.from_dict({"text": ["a", "b", "c"]})}, "No training text took a mark"),
         ({"keys": {}}, "keys is empty"),
         ({"keys": None}, "No key was given"),
         ({"keys": {"ann": b"0123456789abcdef"}}, "must be a SafeSealKey"),

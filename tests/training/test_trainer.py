@@ -31,13 +31,33 @@ def test_p_values_under_the_training_keys_stay_valid(trained, detector, ring, hu
 def test_the_threshold_comes_from_held_out_pairs_and_the_card_reports_others(trained, pairs, tmp_path):
     config, validation = trained.model.config, pairs["validation"]
     negatives = trained.probabilities(validation)[np.array(validation["label"]) == 0]
-    assert (config.threshold, config.threshold_fpr) == (pytest.approx(negatives.max(), abs=1e-5), 0.01)
+    assert (config.threshold, config.threshold_fpr) == (pytest.approx(negatives.max(), abs=1e-5), 1 / 9)
     trained.save_model(tmp_path)
     card, rates = (tmp_path / "README.md").read_text(), config.rates["test, attacked"]
     assert f"| test, attacked | 2 / 4 | {rates['found']:.1%} | {rates['false_positives']:.1%} |" in card
     assert "scheme `v1`" in card
     assert "Pairs: 32 (16 marked, 8 unmarked, 8 wrong_key)" in card
     assert {"eval_auc", "eval_detection_rate", "eval_found_at_1_percent"} <= set(trained.evaluate())
+
+
+def test_the_trainers_usual_settings_work_together(new_detector, arguments, pairs, ring):
+    settings = arguments(
+        eval_strategy="epoch",
+        save_strategy="epoch",
+        load_best_model_at_end=True,
+        metric_for_best_model="eval_dev_auc",
+        bf16=True,
+        gradient_checkpointing=True,
+        label_smoothing_factor=0.1,
+        dataloader_drop_last=True,
+        dataloader_num_workers=1,
+    )
+    splits = {"train_dataset": pairs["train"].select(range(8)), "eval_dataset": {"dev": pairs["validation"]}}
+    with pytest.warns(UserWarning, match="Label smoothing"):
+        trainer = SafeSealTrainer(new_detector(), settings, keys=ring, **splits)
+    with pytest.warns(UserWarning, match="8 pairs without the mark are too few"):
+        trainer.train()
+    assert trainer.measure(pairs["test"])["test, clean"]["not_marked"] == 4
 
 
 def test_a_plain_trainer_does_the_same(trained, new_detector, arguments, pairs, ring):
