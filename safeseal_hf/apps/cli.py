@@ -113,7 +113,7 @@ def _add_training_options(command: argparse.ArgumentParser) -> None:
     add("--batch-size", "pairs a step, on each device", type=_positive(int), default=16, metavar="N")
     add("--gradient-accumulation", "steps to an update", type=_positive(int), default=1, metavar="N")
     add("--learning-rate", "the encoder's", type=_positive(float), default=3e-5, metavar="RATE")
-    add("--gradient-checkpointing", "spend time to save memory, as long texts need", action="store_true")
+    add("--activation-checkpointing", "spend time to save memory, as long texts need", action="store_true")
     add("--bf16", "train in bfloat16", action="store_true")
     add("--seed", "picks the splits, the throw-away keys and the first weights", type=int, default=0)
     add("--num-proc", "processes for marking", type=_positive(int), metavar="N")

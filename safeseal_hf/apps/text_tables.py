@@ -15,6 +15,7 @@ from ..schemes import MAX_CHARACTERS
 from .text_files import decode
 
 _DELIMITERS = ",;\t"
+_MOST_TITLE_LINES = 10
 
 
 def read_table(name: str, split: str, column: str, limit: int | None = None) -> Dataset:
@@ -42,7 +43,7 @@ def read_table(name: str, split: str, column: str, limit: int | None = None) -> 
 def _rows(text: str, path: Path, column: str) -> Iterator[dict[str, Any]]:
     suffix = path.suffix.lower()
     if suffix in (".csv", ".tsv"):
-        numbered = _csv_rows(text, path)
+        numbered = _csv_rows(text, path, column)
     elif suffix in (".jsonl", ".json", ".ndjson"):
         numbered = ((number, _json_row(line, path, number)) for number, line in _lines(text))
     else:
@@ -68,13 +69,25 @@ def _json_row(line: str, path: Path, number: int) -> dict[str, Any]:
     return row
 
 
-def _csv_rows(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+def _csv_rows(text: str, path: Path, column: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The heading is the first line that names the column, in any case. Titles may stand above it."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_CHARACTERS))
-    heading = next((line for _, line in _lines(text)), "")
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(_DELIMITERS, key=heading.count), strict=True)
+    opening = [line for _, line in islice(_lines(text), _MOST_TITLE_LINES)]
+    delimiters = (
+        delimiter
+        for line in opening
+        for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True)
+        if column.lower() in (cell.strip('" ').lower() for cell in line.split(delimiter))
+    )
+    if (delimiter := next(delimiters, None)) is None:
+        raise InputError(f"{path} has no column {column!r}. Its first line is {''.join(opening[:1])[:200]!r}.")
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True, skipinitialspace=True)
     try:
         rows = (cells for cells in reader if any(cell.strip() for cell in cells))
-        names = [name.strip() for name in next(rows, [])]
+        heading = next((cells for cells in rows if column.lower() in (cell.strip().lower() for cell in cells)), [])
+        names = [name.strip() for name in heading]
+        if column not in names:
+            names = [column if name.lower() == column.lower() else name for name in names]
         for cells in rows:
             if any(cell.strip() for cell in cells[len(names) :]):
                 raise InputError(f"{path}, line {reader.line_num}: the row has more cells than the heading, {names}.")

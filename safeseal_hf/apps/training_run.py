@@ -98,7 +98,7 @@ def _arguments(options: Namespace, checkpoints: Path) -> TrainingArguments:
         save_total_limit=2,
         logging_steps=50,
         seed=options.seed,
-        gradient_checkpointing=options.gradient_checkpointing,
+        activation_checkpointing=options.activation_checkpointing,
         ddp_timeout=_LONGEST_WAIT_SECONDS,
         report_to="none",
     )

@@ -17,6 +17,7 @@ FILES = {
     "plain.jsonl": JSON_LINES.encode(),
     "windows.JSONL": codecs.BOM_UTF8 + JSON_LINES.replace("\n", "\r\n\r\n").encode(),
     "plain.csv": CSV.encode(),
+    "titled.csv": f"sep=,\nMy texts; all of them\n\n{CSV.replace('id,text', 'ID,Text')}".encode(),
     "wide.csv": CSV.encode("utf-16"),
     "semicolons.csv": 'id; text\n1;NA\n2;"A café, ""quoted""; and\u2028more"\n3;007;\n'.encode(),
     "lines.txt": "\r\n\r\n".join(TEXTS).encode(),
@@ -42,6 +43,7 @@ def test_what_datasets_saved(tmp_path):
     [
         ("a.jsonl", b'{"text": "a"}\n\n{"text": ', "line 3: expected one JSON object"),
         ("a.jsonl", b'{"body": "a"}', r"line 1: no text under 'text'. The row has \['body'\]"),
+        ("a.csv", b"id,body\n1,a\n", "no column 'text'. Its first line is 'id,body'"),
         ("a.csv", b"text\na,b\n", "line 2: the row has more cells"),
         ("a.csv", b'text\n"never closed\n', "line 2: unexpected end"),
         ("a.csv", b"PK\x03\x04\x00\x00", "not plain text"),

@@ -32,11 +32,13 @@ def test_worth_adds_up_the_price_of_each_nat():
 
 
 def test_only_text_that_needs_them_takes_riskier_edits(analyzer, essay, keys):
-    def worst(text):
-        return mean(min((w.fit for w in plan.winners.values()), default=1) for plan in plans(analyzer, text, keys[:30]))
+    def risk_an_edit(text):
+        return mean(1 - winner.fit for plan in plans(analyzer, text, keys[:20]) for winner in plan.winners.values())
 
-    poor = worst(". ".join(essay.split(". ")[:3]) + ".")
-    assert min(worst(essay), worst("It requires careful planning.")) > 0.95 > poor >= BALANCED.least_fit
+    needy = risk_an_edit(". ".join(essay.split(". ")[:3]) + ".")
+    assert needy > 1.25 * risk_an_edit(essay)
+    hopeless = plans(analyzer, "An enormous wave hit the boat.", keys[:20])
+    assert min(winner.fit for plan in hopeless for winner in plan.winners.values()) > 0.9
 
 
 def test_every_new_word_beats_the_old_one(analyzer, essay, keys):

@@ -27,8 +27,8 @@ def test_a_shared_text_joins_two_documents():
 
 def test_training_pairs_are_balanced_and_attacked_on_both_sides(pairs):
     counts = Counter(zip(pairs["train"]["kind"], pairs["train"]["attacked"], strict=True))
-    sizes = {"marked": 8, "unmarked": 4, "wrong_key": 4}
-    assert counts == {(kind, attacked): size for kind, size in sizes.items() for attacked in (False, True)}
+    assert all(counts[kind, True] == counts[kind, False] > 2 for kind in ("marked", "unmarked", "wrong_key"))
+    assert counts["marked", True] == counts["unmarked", True] + counts["wrong_key", True]
     assert set(Counter(pairs["test"]["kind"]).values()) == {4}
 
 

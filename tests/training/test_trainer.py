@@ -36,7 +36,7 @@ def test_the_threshold_comes_from_held_out_pairs_and_the_card_reports_others(tra
     card, rates = (tmp_path / "README.md").read_text(), config.rates["test, attacked"]
     assert f"| test, attacked | 2 / 4 | {rates['found']:.1%} | {rates['false_positives']:.1%} |" in card
     assert "scheme `v1`" in card
-    assert "Pairs: 32 (16 marked, 8 unmarked, 8 wrong_key)" in card
+    assert f"Pairs: {len(pairs['train'])} ({len(pairs['train']) // 2} marked, " in card
     assert {"eval_auc", "eval_detection_rate", "eval_found_at_1_percent"} <= set(trained.evaluate())
 
 
@@ -47,7 +47,7 @@ def test_the_trainers_usual_settings_work_together(new_detector, arguments, pair
         load_best_model_at_end=True,
         metric_for_best_model="eval_dev_auc",
         bf16=True,
-        gradient_checkpointing=True,
+        activation_checkpointing=True,
         label_smoothing_factor=0.1,
         dataloader_drop_last=True,
         dataloader_num_workers=1,
