@@ -1,4 +1,4 @@
-"""Trains both kinds of head, compares them with the exact test, and prints the table of `docs/training.md` as JSON.
+"""Trains both kinds of head, compares them with the exact test, and prints the rates as JSON.
 
     python -m safeseal_hf.training.comparison DATA_FOLDER WORK_FOLDER
 
