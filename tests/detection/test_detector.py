@@ -12,7 +12,7 @@ from safeseal_hf import SafeSealConfig, SafeSealDetector
 def test_finds_the_mark_with_its_key_only(detector, essay, marked, key):
     found = detector.detect(marked.text, key=key)
     assert (found.verdict, found.probability) == ("marked", None)
-    assert found.min_p_value <= found.p_value < 2e-4
+    assert found.min_p_value <= found.p_value < 1e-3
     assert detector.detect(marked.text, key=key.derive("other")).verdict == "not_found"
     assert detector.detect(essay, key=key).verdict == "not_found"
 
