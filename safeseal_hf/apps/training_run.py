@@ -1,6 +1,5 @@
 """`safeseal train`: from a file of texts to a saved detector."""
 
-import hashlib
 import sys
 from argparse import Namespace
 from collections.abc import Mapping
@@ -15,6 +14,7 @@ from ..detection.publishing import create_repo
 from ..errors import InputError
 from ..keys import SafeSealKey
 from ..schemes import V1
+from ..training.documents import digest_of
 from ..training.key_ring import are_throwaway
 from ..training.pairs import build_pairs
 from ..training.trainer import SafeSealTrainer
@@ -111,4 +111,4 @@ def _last_whole_checkpoint(folder: Path) -> str | None:
 
 
 def _name(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+    return digest_of(ascii(parts))

@@ -5,8 +5,8 @@ from collections import Counter
 from typing import TypedDict
 
 from ..evidence.links import links_of, log_odds
-from ..evidence.terms import Term
-from ..evidence.weighing import table_terms
+from ..evidence.terms import Term, terms_of
+from ..evidence.weighing import emphasis_at
 from ..lookup.analyzer import Analyzer
 from ..lookup.features import log_probability
 from ..lookup.table import Candidate, LookupTable, Site
@@ -33,7 +33,8 @@ class Clues(TypedDict):
 
 def clues_in(table: LookupTable, analyzer: Analyzer) -> Clues:
     meetings = [(site, rival) for site in table.sites for rival in site.candidates]
-    hazards = {(link.lemma, link.rival): link.hazard for link in links_of(table.sites, table.word_count)}
+    links = links_of(table.sites, table.word_count)
+    hazards = {(link.lemma, link.rival): link.hazard for link in links}
     counts = Counter(site.lemma for site in table.sites)
     return Clues(
         starts=[site.start for site, _ in meetings],
@@ -50,7 +51,7 @@ def clues_in(table: LookupTable, analyzer: Analyzer) -> Clues:
         ],
         terms=[
             StoredTerm(lemma=term.lemma, rivals=list(term.rivals), penalties=list(term.penalties))
-            for term in table_terms(table)
+            for term in terms_of(links, emphasis_at(table.word_count))
         ],
     )
 

@@ -47,9 +47,8 @@ class Usage:
 
     def crowds(self, lemma: str, site: Site) -> bool:
         """Whether `lemma` at this site would echo a word nearby, merge two nouns, or be one use too many."""
-        own = range(site.position, site.position + site.lemma.count(" ") + 1)
         reach = _FUNCTION_WORD_REACH if lemma in FUNCTION_WORDS else _ECHO_REACH
-        if any(at not in own for stem in _stems(lemma) for at in _near(self._stems[stem], site.position, reach)):
+        if any(_stands_near(self._stems[stem], site, reach) for stem in _stems(lemma)):
             return True
         if site.place.slot.is_noun and self.nouns_near(lemma, site.position):
             return True
@@ -57,9 +56,7 @@ class Usage:
 
     def stands_beside(self, lemma: str, site: Site) -> bool:
         """An author who sets a word beside its synonym is telling them apart: "quick without being fast"."""
-        own = range(site.position, site.position + site.lemma.count(" ") + 1)
-        near = _near(self._uses[lemma], site.position, _CONTRAST_REACH)
-        return lemma not in FUNCTION_WORDS and any(at not in own for at in near)
+        return lemma not in FUNCTION_WORDS and _stands_near(self._uses[lemma], site, _CONTRAST_REACH)
 
     def uses_before(self, lemma: str, position: int) -> int:
         uses = self._uses[lemma]
@@ -135,6 +132,12 @@ def _with_shared_fits(site: Site, fellows: list[Site], usage: Usage) -> Site:
 def _stems(lemma: str) -> set[str]:
     """ "guide" echoes "guidance". A phrase echoes by its content words, or whole if it has none."""
     return {_ENDING.sub("", word)[:_STEM] for word in lemma.split() if word not in FUNCTION_WORDS} or {lemma}
+
+
+def _stands_near(positions: list[int], site: Site, reach: int) -> bool:
+    """The site's own words do not count."""
+    own = range(site.position, site.position + site.lemma.count(" ") + 1)
+    return any(at not in own for at in _near(positions, site.position, reach))
 
 
 def _window(positions: list[int], centre: int, reach: int) -> slice:

@@ -12,7 +12,6 @@ STRETCH_WORDS = 300
 def stretches(sites: Sequence[Site], word_count: int) -> Iterator[tuple[slice, int]]:
     """Each stretch's part of `sites`, and its length in words. A short remainder joins the one before."""
     starts = range(0, max(1, word_count - STRETCH_WORDS // 2), STRETCH_WORDS)
-    # The last runs to the end of `sites`, so that one stretch of a longer text can be passed by itself.
     cuts = [*(bisect_left(sites, start, key=lambda site: site.position) for start in starts), len(sites)]
     for (first, last), (start, end) in zip(pairwise(cuts), pairwise([*starts, word_count]), strict=True):
         yield slice(first, last), end - start

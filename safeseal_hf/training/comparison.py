@@ -20,7 +20,6 @@ from ..detection.modeling import SafeSealDetector
 from ..evaluation.corpus import passages
 from ..evaluation.metrics import DetectionRates
 from ..evidence.weighing import p_value, rank_under
-from ..keys import SafeSealKey
 from ..schemes import V1
 from .key_ring import throwaway_keys
 from .pairs import build_pairs
@@ -108,8 +107,10 @@ def _trained(options: argparse.Namespace, pairs: DatasetDict, use_evidence: bool
     return trainer
 
 
-def _exact_scores(pairs: Dataset, keys: Mapping[str, SafeSealKey] = _ALL_KEYS) -> np.ndarray:
-    return np.array([1 - p_value(terms_in(row["clues"]), rank_under(keys[row["key_name"]], V1.name)) for row in pairs])
+def _exact_scores(pairs: Dataset) -> np.ndarray:
+    return np.array(
+        [1 - p_value(terms_in(row["clues"]), rank_under(_ALL_KEYS[row["key_name"]], V1.name)) for row in pairs]
+    )
 
 
 def _rows(

@@ -32,10 +32,10 @@ class SafeSealDataCollator:
             detector.config.saw_user_keys = True
 
     def __call__(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, Tensor]:
-        batch = batch_of([self.question(row) for row in rows], self._config, self.tokenizer)
+        batch = batch_of([self._question(row) for row in rows], self._config, self.tokenizer)
         return {**batch, "labels": torch.tensor([row["label"] for row in rows])}
 
-    def question(self, row: Mapping[str, Any]) -> Question:
+    def _question(self, row: Mapping[str, Any]) -> Question:
         if missing := [name for name in _COLUMNS if name not in row]:
             raise InputError(
                 f"A row lacks {', '.join(missing)}. Make the rows with build_pairs, and give a plain Trainer "

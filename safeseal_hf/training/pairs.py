@@ -3,13 +3,14 @@
 import random
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from numbers import Real
 from typing import Any
 
 import torch
 from datasets import Dataset, DatasetDict, Features, List, Value
 
-from ..detection.clues import clues_in
+from ..detection.clues import Clues, clues_in
 from ..errors import InputError
 from ..evaluation.attacks import substitute
 from ..evidence.weighing import rank_under
@@ -134,11 +135,14 @@ class _Builder:
             versions["wrong_key"] = (versions["marked"][0], others[0]) if others else (marked_with(decoy), own)
         distinct = dict.fromkeys(version for version, _ in versions.values())
         attacked = {version: self._attacked(version, chance) for version in distinct if recipe.attack is not None}
-        clues = {} if table.text.has_repeats else {text: clues_in(table, analyzer)}
+
+        @cache
+        def clues_of(shown: str) -> Clues:
+            is_analysed = shown == text and not table.text.has_repeats
+            return clues_in(table if is_analysed else analyzer.analyze(shown, skip_repeats=True), analyzer)
+
         for kind, (version, name) in versions.items():
             for number, shown in enumerate([version, attacked[version]] if attacked else [version]):
-                if shown not in clues:
-                    clues[shown] = clues_in(analyzer.analyze(shown, skip_repeats=True), analyzer)
                 yield {
                     "text": shown,
                     "key_name": name,
@@ -148,7 +152,7 @@ class _Builder:
                     "document": self.documents[index],
                     "scheme": recipe.scheme,
                     "key_fingerprint": recipe.keys[name].fingerprint,
-                    "clues": clues[shown],
+                    "clues": clues_of(shown),
                 }
 
     def _attacked(self, text: str, chance: random.Random) -> str:

@@ -57,7 +57,7 @@ def main() -> None:
         write_forms()
         labelled = _joined(options.data, labels, cache)
         _write_rates(labelled)
-        save_file(fit_edits(examples_of(labelled), examples_of(judged)), fit.WEIGHTS)
+        save_file(fit_edits(_examples_of(labelled), _examples_of(judged)), fit.WEIGHTS)
     # On the texts that it was fitted on, the fit model is surer than it will ever be in use.
     texts = [*judged, *_long_texts(options.data, set(labels), cache)]
     samples = in_workers(_reference_sample, texts, "reference marks")
@@ -80,7 +80,7 @@ def _write_rates(jobs: Sequence[Labelled]) -> None:
     write_rows(DATA / "rates.tsv", ["lemma", "rate"], rows)
 
 
-def examples_of(jobs: Sequence[Labelled]) -> Examples:
+def _examples_of(jobs: Sequence[Labelled]) -> Examples:
     found = in_workers(_examples, jobs, "features")
     numeric, hashed, verdicts, sheets = map(np.array, zip(*(row for rows in found for row in rows), strict=True))
     print(f"{len(verdicts):,} of {sum(len(job.labels) for job in jobs):,} labels are of edits that can still be made.")
