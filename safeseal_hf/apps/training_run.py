@@ -26,7 +26,7 @@ _STEPS_A_CHECKPOINT = 200
 _LONGEST_WAIT_SECONDS = 7 * 24 * 3600  # The other processes wait while the first marks the texts.
 
 
-def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
+def train(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
     """Pairs and checkpoints are kept under names made from what they depend on, so running it again resumes."""
     options.scheme = options.scheme or V1.name
     texts = read_table(options.data, options.split, options.column, options.limit)
@@ -54,7 +54,7 @@ def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
             pairs = build_pairs(Dataset.from_dict(columns), keys, num_proc=options.num_proc, **pair_options)
             pairs.save_to_disk(saved.with_suffix(".draft"))
             saved.with_suffix(".draft").rename(saved)
-    _train(detector, arguments, load_from_disk(saved), keys, options)
+    _fit(detector, arguments, load_from_disk(saved), keys, options)
     if arguments.should_save:
         detector.save_pretrained(options.output)
         print(f"Saved the detector to {options.output}. {work} can be deleted.", file=sys.stderr)
@@ -62,7 +62,7 @@ def run(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
             detector.push_to_hub(options.push_to_hub, private=private)
 
 
-def _train(
+def _fit(
     detector: SafeSealDetector,
     arguments: TrainingArguments,
     pairs: DatasetDict,

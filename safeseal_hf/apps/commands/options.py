@@ -1,0 +1,59 @@
+"""Options that several subcommands share."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...keys import SafeSealKey, resolve_key
+from ...schemes import V1, get_scheme
+from ..text_files import check_output
+
+
+def positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < kind(text) < math.inf:
+            raise ArgumentTypeError("must be above 0")
+        return kind(text)
+
+    return number
+
+
+def add_scheme_option(command: ArgumentParser) -> None:
+    summary = f"{V1.name} (the default) or paper, which may carry settings, as in paper:delta=0.95,rounds=8"
+    command.add_argument("--scheme", type=_scheme_name, help=summary)
+
+
+def _scheme_name(text: str) -> str:
+    try:
+        return get_scheme(text).name
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def add_common_options(command: ArgumentParser) -> None:
+    command.add_argument("--key-file", metavar="FILE", help="default: SAFESEAL_KEY_FILE, else SAFESEAL_KEY (hex)")
+    add_scheme_option(command)
+    command.add_argument("--device", default="cpu", help="a torch device (default: %(default)s)")
+
+
+def add_marking_options(command: ArgumentParser) -> None:
+    command.add_argument("--output", "-o", type=Path, metavar="FILE", help="write the marked text here")
+    command.add_argument("--strength", choices=list(V1.strengths), help="default: balanced")
+    command.add_argument("--protect", action="append", metavar="TERM", help="leave this term alone; repeatable")
+    command.add_argument("--never-use", action="append", metavar="WORD", help="never put this word in; repeatable")
+    command.add_argument("--show-edits", action="store_true", help="show each edit beside the old word, on stderr")
+    add_common_options(command)
+
+
+def key_of(options: Namespace) -> SafeSealKey:
+    return resolve_key() if options.key_file is None else SafeSealKey.load(options.key_file)
+
+
+def marking_settings(options: Namespace) -> dict[str, Any]:
+    if options.output:
+        check_output(options.output)
+    names = ("scheme", "strength", "protect", "never_use")
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
