@@ -6,6 +6,7 @@ import json
 import os
 import re
 import secrets
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from weakref import WeakValueDictionary
@@ -125,9 +126,19 @@ class SafeSealKey:
         return _from_fingerprint, (self.fingerprint,)
 
 
-def prf(key: SafeSealKey, scheme: str, lemma: str, context: str = "") -> int:
-    """The 256-bit number u that ranks `lemma`. Its r-th bit from the top is the paper's g_r."""
-    return int.from_bytes(key._mac("prf", scheme, context, lemma), "big")
+Keys = Mapping[str, SafeSealKey] | Iterable[SafeSealKey] | SafeSealKey | None
+
+
+def prf(key: SafeSealKey, scheme: str) -> Callable[..., int]:
+    """From a lemma and a context to the 256-bit number u. Its r-th bit from the top is the paper's g_r."""
+    begun = hmac.new(key._secret, _framed("prf", scheme), "sha256")
+
+    def u(lemma: str, context: str = "") -> int:
+        mac = begun.copy()
+        mac.update(_field(context) + _field(lemma))
+        return int.from_bytes(mac.digest(), "big")
+
+    return u
 
 
 def key_vector(key: SafeSealKey, size: int) -> list[float]:
@@ -158,10 +169,36 @@ def resolve_key(key: object = None) -> SafeSealKey:
     raise InvalidKeyError(f"No key was given. {_HOW_TO_MAKE_ONE}")
 
 
+def named_keys(keys: Keys) -> dict[str, SafeSealKey]:
+    """Keys without names are named by their fingerprints. None stands for the environment's key."""
+    if isinstance(keys, Mapping):
+        named = {name: resolve_key("" if key is None else key) for name, key in keys.items()}
+    else:
+        many = isinstance(keys, Iterable) and not isinstance(keys, (str, bytes, bytearray))
+        named = {key.fingerprint[:16]: key for key in map(resolve_key, keys if many else [keys])}  # type: ignore[arg-type]
+    if not named:
+        raise InputError("keys is empty. Pass one key or more.")
+    if not all(isinstance(name, str) and name for name in named):
+        raise InputTypeError("Each key's name must be a str that is not empty.")
+    owners: dict[SafeSealKey, str] = {}
+    for name, key in named.items():
+        if (first := owners.setdefault(key, name)) != name:
+            raise InputError(f"{first!r} and {name!r} have the same key, so nothing could tell them apart.")
+    return named
+
+
+def key_for(user: str | None, key: SafeSealKey) -> SafeSealKey:
+    return key if user is None else key.derive(user)
+
+
 def _framed(*fields: str) -> bytes:
     """Each field behind its length, so that no two lists of fields give the same message."""
-    encoded = (field.encode("utf-8", "surrogatepass") for field in ("safeseal", *fields))
-    return b"".join(len(field).to_bytes(4, "big") + field for field in encoded)
+    return b"".join(map(_field, ("safeseal", *fields)))
+
+
+def _field(text: str) -> bytes:
+    encoded = text.encode("utf-8", "surrogatepass")
+    return len(encoded).to_bytes(4, "big") + encoded
 
 
 def _from_hex(digits: object, source: str) -> SafeSealKey:

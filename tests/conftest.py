@@ -46,7 +46,7 @@ def detector():
 
 @pytest.fixture(scope="session")
 def analyzer():
-    return get_analyzer("v1")
+    return get_analyzer()
 
 
 @pytest.fixture(scope="session")
@@ -75,7 +75,7 @@ def mark_with(analyzer):
     """Marks one text under many keys, from a single analysis."""
     from safeseal_hf.evidence.weighing import rank_under
     from safeseal_hf.marking.limits import Request
-    from safeseal_hf.marking.marker import mark_table
+    from safeseal_hf.marking.rounds import mark_table
     from safeseal_hf.schemes import V1
 
     def run(text, keys, strength="balanced"):

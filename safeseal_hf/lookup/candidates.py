@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from .encoder import Encoder
 from .features import Swap, log_probability
@@ -17,6 +16,13 @@ _MOST_ORIGINS = 2
 
 
 def candidates_at(places: Sequence[Place], lexicon: Lexicon, encoder: Encoder) -> list[tuple[Candidate, ...]]:
+    new = [place for place in places if place.slot.wording not in place.expectation.known]
+    for place, candidates in zip(new, _weighed(new, lexicon, encoder), strict=True):
+        place.expectation.known[place.slot.wording] = candidates
+    return [place.expectation.known[place.slot.wording] for place in places]
+
+
+def _weighed(places: Sequence[Place], lexicon: Lexicon, encoder: Encoder) -> list[tuple[Candidate, ...]]:
     found = _direct(places, lexicon, encoder)
     # If the word came from another, it has beaten that one's other candidates as well.
     routes = [
@@ -24,7 +30,7 @@ def candidates_at(places: Sequence[Place], lexicon: Lexicon, encoder: Encoder) -
         for place, candidates in zip(places, found, strict=True)
         for origin in sorted(candidates.values(), key=lambda candidate: -candidate.back_fit)[:_MOST_ORIGINS]
         if origin.back_fit > _LIKELY_FIT
-        for option in options(replace(place.slot, lemma=origin.lemma, word=origin.word), lexicon, backward=False)
+        for option in options(place.slot._replace(lemma=origin.lemma, word=origin.word), lexicon, backward=False)
         if option.forward and option.lemma != place.slot.lemma
     ]
     scores = fits([swap for *_, swap in routes], lexicon, encoder)
@@ -32,7 +38,7 @@ def candidates_at(places: Sequence[Place], lexicon: Lexicon, encoder: Encoder) -
         known = candidates.get(option.lemma) or Candidate(option.lemma, option.word)
         kin_fit = min(fit, origin.back_fit)
         if kin_fit > _LIKELY_FIT and kin_fit * origin.share > known.kin_fit * known.kin_share:
-            candidates[option.lemma] = replace(known, kin_fit=kin_fit, kin_share=origin.share)
+            candidates[option.lemma] = known._replace(kin_fit=kin_fit, kin_share=origin.share)
     return [tuple(candidates.values()) for candidates in found]
 
 

@@ -31,6 +31,7 @@ class CleanText:
 
     text: str
     origins: "array[int]"
+    source_length: int
 
     def source_range(self, start: int, end: int) -> Range:
         return self.origins[start], self.origins[end - 1] + 1
@@ -43,11 +44,15 @@ class CleanText:
             origins.extend([self.origins[start]] * len(new))
             done = end
         origins.extend(self.origins[done:])
-        return CleanText("".join([*parts, self.text[done:]]), origins)
+        return CleanText("".join([*parts, self.text[done:]]), origins, self.source_length)
+
+    def followed_by(self, other: "CleanText") -> "CleanText":
+        origins = self.origins + array("l", (origin + self.source_length for origin in other.origins))
+        return CleanText(self.text + other.text, origins, self.source_length + other.source_length)
 
 
 def clean(text: str) -> CleanText:
-    cleaned = CleanText(text, array("l", range(len(text))))
+    cleaned = CleanText(text, array("l", range(len(text))), len(text))
     for step in (_plain_characters, _unwrapped, _single_spaces):
         cleaned = cleaned.replace(step(cleaned.text))
     return cleaned

@@ -125,7 +125,7 @@ def _with_shared_fits(site: Site, fellows: list[Site], usage: Usage) -> Site:
     for candidate in site.candidates:
         twins = [other for fellow in fellows for other in fellow.candidates if other.lemma == candidate.lemma]
         if len(twins) == len(fellows):
-            shared.append(replace(candidate, fit=min(t.fit for t in twins), back_fit=min(t.back_fit for t in twins)))
+            shared.append(candidate._replace(fit=min(t.fit for t in twins), back_fit=min(t.back_fit for t in twins)))
     return replace(site, candidates=tuple(shared))
 
 

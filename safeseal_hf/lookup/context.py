@@ -5,6 +5,7 @@ from spacy.tokens import Span, Token
 from .lexicon import Neighbours
 
 _REACH = 6
+_NEGATION_REACH = 12
 _NEGATIONS = frozenset("not n't n’t no never neither nor without hardly nobody nothing none cannot".split())
 _QUESTION_WORDS = frozenset("how what whether why where when which who if".split())
 _PARTICLES = frozenset("up out down off over back away around together forward".split())
@@ -16,13 +17,9 @@ _PEOPLE = frozenset(
 )
 
 
-def neighbours(span: Span) -> tuple[Neighbours, Neighbours]:
-    doc = span.doc
-    left, right = doc[max(0, span.start - _REACH) : span.start], doc[span.end : span.end + _REACH]
-    return (
-        tuple((token.lower_, token.lemma_.lower()) for token in list(left)[::-1]),
-        tuple((token.lower_, token.lemma_.lower()) for token in right),
-    )
+def neighbours(names: Neighbours, start: int, end: int) -> tuple[Neighbours, Neighbours]:
+    """Those on either side of a range of tokens, from the names of all."""
+    return names[max(0, start - _REACH) : start][::-1], names[end : end + _REACH]
 
 
 def head_of(span: Span, pos: str) -> Token:
@@ -51,16 +48,17 @@ def linked(span: Span) -> list[Token]:
 
 def _position(span: Span) -> set[str]:
     doc, tags = span.doc, set()
-    before = doc[span[0].sent.start : span.start]
-    if span.start and not doc[span.start - 1].is_space:
-        tags |= {f"<{doc[span.start - 1].lower_}", f"<{doc[span.start - 1].pos_}"}
-    if span.end < len(doc) and not doc[span.end].is_space:
-        tags |= {f">{doc[span.end].lower_}", f">{doc[span.end].pos_}"}
+    if span.start and not (before := doc[span.start - 1]).is_space:
+        tags |= {f"<{before.lower_}", f"<{before.pos_}"}
+    if span.end == len(doc) or (after := doc[span.end]).is_space:
+        tags.add("end")
+    else:
+        tags |= {f">{after.lower_}", f">{after.pos_}", *(("end",) if after.text in ".!?;:" else ())}
     if span.text[0].isupper():
         tags.add("start")
-    if span.end == len(doc) or doc[span.end].is_space or doc[span.end].text in ".!?;:":
-        tags.add("end")
-    for token in list(before[-12:])[::-1]:
+    token = span[0]
+    while not token.is_sent_start and span.start - token.i < _NEGATION_REACH:
+        token = doc[token.i - 1]
         if token.text in ",;:":
             break
         if token.lower_ in _NEGATIONS:

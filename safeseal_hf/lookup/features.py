@@ -1,35 +1,26 @@
-"""What the fit model knows about one edit."""
+"""What the fit model knows about an edit. A text has hundreds of possible ones, so they share what they can."""
 
 import math
-import zlib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+from zlib import crc32
 
-from .encoder import Encoder
+import numpy as np
+
+from .encoder import Encoder, Expectation
 from .lexicon import FORMS, FRAMES, Lexicon, Pair
+from .network import Matrix
 from .reader import Place
-from .slots import frame_of
+from .slots import Slot, frame_of
 
 _KINDS = (*"nvarx", *FRAMES, *FORMS["n"], *FORMS["v"], "A", "B", "C", "same", "near", "off")
-_TAGS = (
-    "pass",
-    "person",
-    "mass",
-    "attr",
-    "start",
-    "end",
-    "neg",
-    "cmp",
-    ">ADP",
-    ">NOUN",
-    ">DET",
-    ">PUNCT",
-    "<ADV",
-    "<ADJ",
-)
+_TAGS = "pass person mass attr start end neg cmp >ADP >NOUN >DET >PUNCT <ADV <ADJ".split()
+# Columns of what the encoder makes of a word.
+_MEAN, _CLOSENESS, _IS_SPLIT = 0, 6, 7
 
 
-@dataclass(frozen=True)
-class Swap:
+class Swap(NamedTuple):
     """An edit that might be made at a place, or might have been."""
 
     place: Place
@@ -43,61 +34,109 @@ def log_probability(word: str, place: Place, encoder: Encoder) -> float:
     return sum(scores) / len(scores)
 
 
-def measures(swap: Swap, lexicon: Lexicon, encoder: Encoder) -> list[float]:
-    """The numeric features: the masked model's view of both words, the pair's line, and the place's grammar."""
-    slot, expectation, pair = swap.place.slot, swap.place.expectation, swap.pair
-    fillers = [encoder.filler(word, expectation.spaced) for word in (swap.old, swap.new)]
-    sides = []
-    for word, filler, lemma in zip((swap.old, swap.new), fillers, (pair.lemma, pair.substitute), strict=True):
-        scores = encoder.log_probabilities(expectation, filler)
-        mean = sum(scores) / len(scores)
-        sides.append(
-            [
-                mean,
-                scores[0],
-                scores[-1],
-                mean if len(scores) == 1 else 0.0,
-                math.exp(mean),
-                encoder.prior(filler),
-                float(filler.direction @ expectation.gist),
-                float(len(scores) > 1),
-                float(" " in word),
-                lexicon.log_rate(lemma),
-                len(word) / 10,
-            ]
-        )
-    old, new = sides
-    gap = new[0] - old[0]
-    both_whole = not (old[7] or new[7])
-    reverse = [
-        other.grade for other in lexicon.leaving.get((pair.substitute, pair.pos), ()) if other.substitute == pair.lemma
+def measures(swaps: Sequence[Swap], lexicon: Lexicon, encoder: Encoder) -> Matrix:
+    """A row of numbers for each: the masked model's view of both words, the pair's line, and the place's grammar."""
+    words: dict[tuple[Expectation, str, str], int] = {}
+    sides = [
+        words.setdefault((place.expectation, word, lemma), len(words))
+        for place, pair, old, new in swaps
+        for word, lemma in ((old, pair.lemma), (new, pair.substitute))
     ]
-    met = [tags for tags in pair.condition.wanted if tags <= slot.tags]
-    kinds = {pair.pos, frame_of(slot), slot.form, pair.grade, pair.tone}
-    return [
-        *old,
-        *new,
+    views = np.array([_view(*word, lexicon, encoder) for word in words])[sides]
+    directions = np.array([encoder.filler(word, expectation.spaced).direction for expectation, word, _ in words])
+    old, new = views[::2], views[1::2]
+    gap, both_whole = new[:, _MEAN] - old[:, _MEAN], (1 - old[:, _IS_SPLIT]) * (1 - new[:, _IS_SPLIT])
+    places, at = _places(swaps)
+    lines = np.array([_line(swap.pair, lexicon) for swap in swaps])
+    settings = np.array([_setting(place) for place in places])[at]
+    columns = [
+        old,
+        new,
         gap,
         gap * both_whole,
-        min(gap + 3, 0.0) * both_whole,
-        new[6] - old[6],
-        expectation.top_log_probability,
-        expectation.entropy,
-        float(fillers[0].direction @ fillers[1].direction),
-        float(bool(met)),
-        float(any(tag[0] in "~<>" for tags in met for tag in tags)),
-        float(bool(pair.condition.barred)),
-        float(len(lexicon.leaving[pair.lemma, pair.pos])),
-        *(float(grade in reverse) for grade in "ABC"),
-        *(float(kind in kinds) for kind in _KINDS),
-        *(float(tag in slot.tags) for tag in _TAGS),
+        np.minimum(gap + 3, 0.0) * both_whole,
+        new[:, _CLOSENESS] - old[:, _CLOSENESS],
+        settings[:, :2],
+        np.einsum("sd,sd->s", directions[sides[::2]], directions[sides[1::2]]),
+        np.array([_conditions_met(swap.pair, swap.place.slot) for swap in swaps]),
+        lines[:, : -len(_KINDS)],
+        lines[:, -len(_KINDS) :] + settings[:, 2 : 2 + len(_KINDS)],
+        settings[:, 2 + len(_KINDS) :],
     ]
+    return np.column_stack(columns).astype(np.float32)
 
 
-def term_hashes(swap: Swap) -> list[int]:
-    """The hashed features: the pair and each of its words, alone and beside the place's neighbours."""
-    slot, pair = swap.place.slot, swap.pair
-    settings = (
+def term_hashes(swaps: Sequence[Swap]) -> np.ndarray:
+    """A row of hashes for each: the pair and each of its words, alone and beside the place's neighbours."""
+    places, at = _places(swaps)
+    settings = [_setting_names(place.slot) for place in places]
+    rows = []
+    for swap, number in zip(swaps, at, strict=True):
+        subjects, both_ways = _pair_hashes(swap.pair.lemma, swap.pair.substitute, swap.pair.pos)
+        rows.append([crc32(setting, subject) for subject in subjects for setting in settings[number]] + [both_ways])
+    return np.array(rows)
+
+
+def _places(swaps: Sequence[Swap]) -> tuple[list[Place], list[int]]:
+    """The distinct places, and each swap's among them."""
+    places = {id(swap.place): swap.place for swap in swaps}
+    numbers = {name: number for number, name in enumerate(places)}
+    return list(places.values()), [numbers[id(swap.place)] for swap in swaps]
+
+
+def _view(expectation: Expectation, word: str, lemma: str, lexicon: Lexicon, encoder: Encoder) -> tuple[float, ...]:
+    filler = encoder.filler(word, expectation.spaced)
+    scores = encoder.log_probabilities(expectation, filler)
+    mean = sum(scores) / len(scores)
+    return (
+        mean,
+        scores[0],
+        scores[-1],
+        mean if len(scores) == 1 else 0.0,
+        math.exp(mean),
+        filler.priors[0],
+        float(filler.direction.dot(expectation.gist)),
+        len(scores) > 1,
+        " " in word,
+        lexicon.log_rate(lemma),
+        len(word) / 10,
+    )
+
+
+@cache
+def _line(pair: Pair, lexicon: Lexicon) -> Matrix:
+    leaving = lexicon.leaving.get((pair.substitute, pair.pos), ())
+    reverse = [other.grade for other in leaving if other.substitute == pair.lemma]
+    row = [
+        bool(pair.condition.barred),
+        len(lexicon.leaving[pair.lemma, pair.pos]),
+        *(grade in reverse for grade in "ABC"),
+        *(kind in (pair.pos, pair.grade, pair.tone) for kind in _KINDS),
+    ]
+    return np.array(row, dtype=np.float32)
+
+
+def _setting(place: Place) -> list[float]:
+    slot, kinds = place.slot, (frame_of(place.slot), place.slot.form)
+    grammar = [kind in kinds for kind in _KINDS] + [tag in slot.tags for tag in _TAGS]
+    return [place.expectation.top_log_probability, place.expectation.entropy, *grammar]
+
+
+def _conditions_met(pair: Pair, slot: Slot) -> tuple[bool, bool]:
+    """Whether any is, and whether one that names a neighbour is."""
+    met = [tags for tags in pair.condition.wanted if tags <= slot.tags]
+    return (True, any(tag[0] in "~<>" for tags in met for tag in tags)) if met else (False, False)
+
+
+@cache
+def _pair_hashes(lemma: str, substitute: str, pos: str) -> tuple[list[int], int]:
+    subjects = (f"{lemma}>{substitute}", f"{lemma}>", f">{substitute}")
+    both_ways = "=".join(sorted((lemma, substitute)))
+    return [crc32(f"{subject} {pos} ".encode()) for subject in subjects], crc32(both_ways.encode())
+
+
+def _setting_names(slot: Slot) -> list[bytes]:
+    names = (
         "",
         f"role {slot.role}",
         f"frame {frame_of(slot)} {slot.form}",
@@ -105,7 +144,4 @@ def term_hashes(swap: Swap) -> list[int]:
         f"after {slot.left[0][1] if slot.left else ''}",
         f"before {slot.right[0][1] if slot.right else ''}",
     )
-    subjects = (f"{pair.lemma}>{pair.substitute}", f"{pair.lemma}>", f">{pair.substitute}")
-    names = [f"{subject} {pair.pos} {setting}" for subject in subjects for setting in settings]
-    names.append("=".join(sorted((pair.lemma, pair.substitute))))
-    return [zlib.crc32(name.encode()) for name in names]
+    return [name.encode() for name in names]

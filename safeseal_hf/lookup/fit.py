@@ -25,8 +25,7 @@ def load_fit_weights() -> dict[str, Matrix]:
 def fits(swaps: Sequence[Swap], lexicon: Lexicon, encoder: Encoder) -> list[float]:
     if not swaps:
         return []
-    numeric = np.array([measures(swap, lexicon, encoder) for swap in swaps], dtype=np.float32)
-    return list(predict(load_fit_weights(), numeric, np.array([term_hashes(swap) for swap in swaps])).tolist())
+    return list(predict(load_fit_weights(), measures(swaps, lexicon, encoder), term_hashes(swaps)).tolist())
 
 
 def predict(weights: Mapping[str, Matrix], numeric: Matrix, hashed: np.ndarray) -> Matrix:

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 from .data_files import DATA, read_rows
 
@@ -42,8 +42,7 @@ def parse_condition(text: str) -> Condition:
     return Condition(tuple(wanted), tuple(barred))
 
 
-@dataclass(frozen=True)
-class Pair:
+class Pair(NamedTuple):
     """One line of the lexicon: `substitute` may replace `lemma`."""
 
     lemma: str
@@ -58,8 +57,7 @@ class Pair:
         return parse_condition(self.when)
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """One way to read a word or phrase as it is spelled."""
 
     lemma: str
@@ -91,11 +89,11 @@ class Lexicon:
                     self.readings.setdefault(spelling, []).append(Reading(lemma, pos, form))
 
         # By the guarded word and a word that must stand beside it, since a common word is in hundreds of phrases.
-        self._phrases: dict[tuple[str, str], list[tuple[list[str], list[str]]]] = defaultdict(list)
+        self._phrases: dict[str, dict[str, list[tuple[list[str], list[str]]]]] = {}
         for (phrase,) in read_rows(folder / "phrases.tsv"):
             for left, lemma, right in _guarded_words(phrase):
                 beside = next((word for word in (*left[-1:], *right[:1]) if word != "*"), "*")
-                self._phrases[lemma, beside].append((left[::-1], right))
+                self._phrases.setdefault(lemma, {}).setdefault(beside, []).append((left[::-1], right))
 
         self.rates = {lemma: float(rate) for lemma, rate in read_rows(folder / "rates.tsv")}
         """How often each lemma is a site, per 10,000 words of unmarked text."""
@@ -109,18 +107,27 @@ class Lexicon:
 
     def in_fixed_phrase(self, names: tuple[str, ...], left: Neighbours, right: Neighbours) -> bool:
         """Whether a word that goes by these names, its lemma and spelling, makes a fixed phrase here."""
-        nearest = {"*", *(word for side in (left, right) if side for word in side[0])}
+        nearest = nearest_words(left, right)
         return any(
             _follows(before, left) and _follows(after, right)
             for name in set(names)
-            for beside in nearest
-            for before, after in self._phrases.get((name, beside), ())
+            if (phrases := self._phrases.get(name))
+            for beside in nearest & phrases.keys()
+            for before, after in phrases[beside]
         )
+
+    def fixed_beside(self, *names: str) -> frozenset[str]:
+        """Unless one of these is among its `nearest_words`, a word with these names is in no fixed phrase."""
+        return frozenset(beside for name in names for beside in self._phrases.get(name, ()))
+
+
+def nearest_words(left: Neighbours, right: Neighbours) -> set[str]:
+    return {"*", *(left[0] if left else ()), *(right[0] if right else ())}
 
 
 def _guarded_words(phrase: str) -> list[tuple[list[str], str, list[str]]]:
     """A phrase guards the words in brackets, or every word if it has none."""
-    if guarded := re.fullmatch(r"(.*)\[(.+)\](.*)", phrase):
+    if "[" in phrase and (guarded := re.fullmatch(r"(.*)\[(.+)\](.*)", phrase)):
         return [(guarded[1].split(), guarded[2], guarded[3].split())]
     words = phrase.split()
     return [(words[:index], word, words[index + 1 :]) for index, word in enumerate(words)]

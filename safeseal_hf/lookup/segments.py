@@ -9,7 +9,8 @@ WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)?")
 LIST_MARK = re.compile(r"[ \t]*(?:[-*+•●◦▪–]|\(?\d{1,3}[.)]|\(?[a-zA-Z][.)])[ \t]+")
 
 _LINE = re.compile(r"[^\r\n]+")
-_SENTENCE_END = re.compile(r"(?<!\b[A-Z])(?<!\b[DMS][rst])(?<!\bMrs)(?<!\d)[.!?][\"”’')*]{0,3}(?= +[^\sa-z])|[\r\n]")
+SENTENCE_STOP = r"(?<!\b[A-Z])(?<!\b[DMS][rst])(?<!\bMrs)(?<!\d)[.!?][\"”’')*]{0,3}"
+_SENTENCE_END = re.compile(rf"{SENTENCE_STOP}(?= +[^\sa-z])|[\r\n]")
 _LONGEST_SENTENCE = 1_200
 _BLOCK = 1_500
 

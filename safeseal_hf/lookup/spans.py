@@ -3,8 +3,17 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 Range = tuple[int, int]
+
+
+class Scan(NamedTuple):
+    """What a scanner of paired marks found."""
+
+    ranges: list[Range]
+    left_open: str = ""
+    """Marks that, put before the text that follows, open again whatever was still open at the end."""
 
 
 class Spans:

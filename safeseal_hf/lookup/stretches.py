@@ -7,10 +7,12 @@ from itertools import pairwise
 from .table import Site
 
 STRETCH_WORDS = 300
+Stretch = tuple[slice, int]
+"""Its part of a text's sites, and its length in words."""
 
 
-def stretches(sites: Sequence[Site], word_count: int) -> Iterator[tuple[slice, int]]:
-    """Each stretch's part of `sites`, and its length in words. A short remainder joins the one before."""
+def stretches(sites: Sequence[Site], word_count: int) -> Iterator[Stretch]:
+    """A short remainder joins the one before."""
     starts = range(0, max(1, word_count - STRETCH_WORDS // 2), STRETCH_WORDS)
     cuts = [*(bisect_left(sites, start, key=lambda site: site.position) for start in starts), len(sites)]
     for (first, last), (start, end) in zip(pairwise(cuts), pairwise([*starts, word_count]), strict=True):

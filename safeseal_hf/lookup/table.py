@@ -1,15 +1,14 @@
 """The lookup table: where a text may change, and to what."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:  # Reading a table needs no model.
     from .coherence import Coherence
     from .reader import Place, ReadText
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     lemma: str
     word: str
     """Inflected and cased for the site."""
@@ -25,7 +24,7 @@ class Candidate:
     """That third word's share."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Site:
     start: int
     end: int
@@ -43,7 +42,8 @@ class Site:
 class LookupTable:
     sites: tuple[Site, ...]
     text: "ReadText" = field(repr=False)
-    coherence: "Coherence" = field(repr=False, compare=False)
+    coherence: "Coherence | None" = field(default=None, repr=False, compare=False)
+    """The rules across edits, if the scheme has applied any."""
 
     @property
     def word_count(self) -> int:

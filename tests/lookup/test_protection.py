@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from safeseal_hf.lookup.protection.requested import continued_ranges, copied_ranges, term_ranges
+from safeseal_hf.lookup.protection.requested import Source, continued_ranges, copied_ranges, term_ranges
 from safeseal_hf.lookup.protection.structure import protect_structure
 from safeseal_hf.lookup.spans import Spans
 
@@ -97,7 +97,7 @@ def test_terms_match_whole_words_in_any_case_and_spacing():
 def test_copied_runs_take_in_a_proofreaders_corrections():
     prompt = "Fix this: we wants to buy a big house becuase the old one is small"
     reply = "Sure, here it is in a form that works. We want to buy a big house because the old one is small."
-    assert covered(reply, copied_ranges(reply, prompt)) == ["to buy a big house because the old one is small"]
+    assert covered(reply, copied_ranges(reply, [Source(prompt)])) == ["to buy a big house because the old one is small"]
 
 
 @pytest.mark.parametrize(

@@ -7,14 +7,20 @@ import sys
 import tarfile
 import threading
 import zipfile
+from dataclasses import replace
 from functools import partial
 
 import pytest
 import zstandard
 
 from safeseal_hf.errors import SetupError
-from safeseal_hf.lookup.parser import FOLDER, Source, cached_model
+from safeseal_hf.lookup.downloads import Source, cached
+from safeseal_hf.lookup.parser import FOLDER, PARSER
 from safeseal_hf.schemes import V1
+
+
+def cached_model(cache, sources):
+    return cached(replace(PARSER, sources=sources), cache)
 
 
 def zipped(files):
@@ -71,4 +77,4 @@ def test_offline_with_an_empty_cache_the_error_names_the_encoder(secret, tmp_pat
         command, input="It is a big step.", env=environment, capture_output=True, text=True, check=False
     )
     assert run.returncode == 2
-    assert f"hf download {V1.encoder} --revision {V1.encoder_revision}" in run.stderr
+    assert f"hf download {V1.encoder.name} --revision {V1.encoder.revision}" in run.stderr

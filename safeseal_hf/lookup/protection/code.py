@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ..segments import LIST_MARK, lines, paragraphs
-from ..spans import Range, matches
+from ..spans import Range, Scan, matches
 
 _FENCE = re.compile(r"`{3,}|~{3,}")
 _TICKS = re.compile(r"`+|\n[ \t\r]*\n")
@@ -36,8 +36,9 @@ def looks_like_code(line: str) -> bool:
     return bool(_CODE_START.match(line[:_LINE_SAMPLE]) or _CODE_END.search(line[-2:]))
 
 
-def fenced_code(text: str) -> Iterator[Range]:
+def fenced_code(text: str) -> Scan:
     """Fenced blocks. One that is never closed runs to the end of the text."""
+    found: list[Range] = []
     opened: tuple[int, str] | None = None
     for start, end in lines(text):
         for fence in _FENCE.finditer(text, start, end):
@@ -46,24 +47,23 @@ def fenced_code(text: str) -> Iterator[Range]:
             elif fence.group().startswith(opened[1]) and (
                 opened[0] >= start or (end - fence.end() < 8 and not text[fence.end() : end].strip())
             ):
-                yield opened[0], fence.end()
+                found.append((opened[0], fence.end()))
                 opened = None
-    if opened:
-        yield opened[0], len(text)
+    return Scan([*found, (opened[0], len(text))], f"{opened[1]}\n") if opened else Scan(found)
 
 
-def inline_code(text: str) -> Iterator[Range]:
+def inline_code(text: str) -> Scan:
     """Spans in backticks. One that is never closed runs to the end of its paragraph."""
+    found: list[Range] = []
     opened: re.Match[str] | None = None
     for mark in _TICKS.finditer(text):
         ends_paragraph = mark.group()[0] == "\n"
         if opened and (ends_paragraph or mark.group() == opened.group()):
-            yield opened.start(), mark.end()
+            found.append((opened.start(), mark.end()))
             opened = None
         elif not opened and not ends_paragraph:
             opened = mark
-    if opened:
-        yield opened.start(), len(text)
+    return Scan([*found, (opened.start(), len(text))], f"{opened.group()} ") if opened else Scan(found)
 
 
 def bare_code(text: str) -> Iterator[Range]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..spans import Range, matches
+from ..spans import Range, Scan, matches
 
 _VERBATIM = "script|style|code|pre|kbd|samp|tt|var|math|svg|textarea|q|blockquote|cite|title|h[1-6]|option|button|label"
 _CALLS = r"tool_\w{1,20}|function\w{0,20}|invoke"
@@ -26,8 +26,9 @@ _CHUNK = re.compile(r"(?:[^\s—–<>…-]|(?<!\w-)-(?!-\w)|(?<!\w)-)+")
 _PLAIN_WORD = re.compile(r"[(\"“‘'*]{0,4}[A-Za-z]+(?:['’][a-z]{1,2})?[)\"”’'*.,;:!?]{0,6}")
 
 
-def enclosed(text: str) -> Iterator[Range]:
+def enclosed(text: str) -> Scan:
     """Verbatim elements, comments, tool calls and display maths. One that is never closed runs to the end."""
+    found: list[Range] = []
     position = 0
     while opener := _OPENER.search(text, position):
         if opener["element"]:
@@ -36,13 +37,17 @@ def enclosed(text: str) -> Iterator[Range]:
             closer = f"\\end{{{opener['environment']}}}"
         else:
             closer = _CLOSERS.get(opener.group().upper(), opener.group())
-        found = re.compile(re.escape(closer), re.IGNORECASE).search(text, opener.end())
-        position = found.end() if found else len(text)
-        yield opener.start(), position
+        closed = re.compile(re.escape(closer), re.IGNORECASE).search(text, opener.end())
+        if not closed:
+            return Scan([*found, (opener.start(), len(text))], f" {opener.group()} ")
+        position = closed.end()
+        found.append((opener.start(), position))
+    return Scan(found)
 
 
-def bracketed(text: str) -> Iterator[Range]:
+def bracketed(text: str, may_go_on: bool = False) -> Scan:
     """Braces and square brackets with all that they hold: JSON, placeholders, link texts and citations."""
+    found: list[Range] = []
     opened: list[int] = []
     in_string = False
     for mark in _BRACKET.finditer(text):
@@ -52,11 +57,10 @@ def bracketed(text: str) -> Iterator[Range]:
         elif character in "{[" and not in_string:
             opened.append(mark.start())
         elif character in "}]" and opened and not in_string:
-            yield opened.pop(), mark.end()
-    # Data that was cut off runs to the end. A stray bracket in prose protects nothing.
-    cut_off = next((start for start in opened if _DATA_START.match(text, start + 1)), None)
-    if cut_off is not None:
-        yield cut_off, len(text)
+            found.append((opened.pop(), mark.end()))
+    # Data that was cut off runs to the end. A stray bracket in finished prose protects nothing.
+    cut_off = next((start for start in opened if may_go_on or _DATA_START.match(text, start + 1)), None)
+    return Scan(found) if cut_off is None else Scan([*found, (cut_off, len(text))], "[" * len(opened) + '"' * in_string)
 
 
 def inline_markup(text: str) -> Iterator[Range]:

@@ -3,40 +3,43 @@
 import re
 from collections.abc import Iterator
 
-from ..spans import Range, matches
+from ..spans import Range, Scan, matches
 
 _DOUBLE = re.compile(r'["“”„«»‹›「」『』＂]|&quot;|&[lr]dquo;|\n')
 _SINGLE = re.compile(r"(?<![\w.,!?])['‘](?=\w)(?!\d0s|(?:em|til|tis|n|s)\b)|(?<=\S)['’](?!\w)|\n")
 _DASH_DIALOGUE = re.compile(r"^[—―].*", re.MULTILINE)
-_LONGEST = 3_000
+LONGEST_QUOTATION = 3_000
 
 
-def quotations(text: str) -> Iterator[Range]:
-    yield from _double(text)
-    yield from _single(text)
-    yield from matches(_DASH_DIALOGUE, text)
+def quotations(text: str, may_go_on: bool = False) -> Scan:
+    double = _double(text, may_go_on)
+    return Scan([*double.ranges, *_single(text), *matches(_DASH_DIALOGUE, text)], double.left_open)
 
 
-def _double(text: str) -> Iterator[Range]:
-    """A quotation left open ends with its line, unless a later line closes it."""
+def _double(text: str, may_go_on: bool) -> Scan:
+    """A quotation left open ends with its line, unless a later line closes it, or still could."""
+    found: list[Range] = []
     opened: list[int] = []
     carried: int | None = None
-    floor = 0
+    floor, depth = 0, 0
     for mark in _DOUBLE.finditer(text + "\n"):
         start, end = mark.span()
         if mark.group() == "\n":
+            floor, depth = end, len(opened)
             if opened:
-                yield opened[0], start
+                found.append((opened[0], start))
                 carried, opened = opened[0], []
-            floor = end
         elif _opens(text, mark, inside=bool(opened)):
             opened.append(start)
         elif opened:
-            yield opened.pop(), end
+            found.append((opened.pop(), end))
             floor, carried = end, None
         elif not text[start - 1 : start].isdigit():  # Not an inch mark.
-            yield (carried if carried is not None and start - carried <= _LONGEST else floor), end
+            found.append((carried if carried is not None and start - carried <= LONGEST_QUOTATION else floor, end))
             floor, carried = end, None
+    if may_go_on and carried is not None:
+        found.append((carried, min(len(text), carried + LONGEST_QUOTATION)))
+    return Scan(found, "«" * depth)
 
 
 def _opens(text: str, mark: re.Match[str], inside: bool) -> bool:

@@ -1,7 +1,8 @@
 """What a caller protects: their own terms, and the words that a reply copies from its prompt."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from ..language import FUNCTION_WORDS
 from ..spans import Range, matches
@@ -13,12 +14,28 @@ _RUN = 4
 _BRIDGED_GAP = 3
 
 
-def term_ranges(text: str, terms: Iterable[str | re.Pattern[str]]) -> Iterator[Range]:
-    """Where the patterns match, and where the terms stand as whole words, in any case and spacing."""
+class Source:
+    """A text that a reply may copy from. A stream asks it about every sentence, so it is indexed once."""
+
+    def __init__(self, text: str = "") -> None:
+        self._words = words_of(text)
+        self.words = frozenset(self._words)
+
+    @cached_property
+    def runs(self) -> set[tuple[str, ...]]:
+        return {run for size in range(2, _RUN + 1) for _, run in _runs(self._words, size)}
+
+
+def term_ranges(text: str, terms: Iterable[str | re.Pattern[str]], may_go_on: bool = False) -> Iterator[Range]:
+    """Where the patterns match, and where the terms stand as whole words, in any case and spacing.
+
+    At the end of a text that `may_go_on`, a term's first words count for the whole.
+    """
     for term in terms:
         if isinstance(term, str):
-            words = (re.sub("['’]", "['’]", re.escape(word)) for word in term.split())
-            term = re.compile(r"(?<!\w)" + r"\s+".join(words) + r"(?!\w)", re.IGNORECASE)
+            words = [re.sub("['’]", "['’]", re.escape(word)) for word in term.split()]
+            later = "".join(rf"(?:\s+{word}|\s*\Z)" if may_go_on else rf"\s+{word}" for word in words[1:])
+            term = re.compile(rf"(?<!\w){words[0]}{later}(?!\w)", re.IGNORECASE)
         yield from matches(term, text)
 
 
@@ -36,14 +53,17 @@ def words_of(text: str) -> list[str]:
     return [word.lower() for word in _TOKEN.findall(text)]
 
 
-def copied_ranges(text: str, prompt: str) -> Iterator[Range]:
-    """Runs shared with the prompt, and the short gaps between them, which are a proofreader's corrections."""
-    source = words_of(prompt)
-    known = {run for size in range(2, _RUN + 1) for _, run in _runs(source, size)}
+def copied_ranges(text: str, sources: Sequence[Source]) -> Iterator[Range]:
+    """Runs shared with a source, and the short gaps between them, which are a proofreader's corrections."""
+    if not any(source.words for source in sources):
+        return
     spans = list(matches(_TOKEN, text))
     words = words_of(text)
     copied = sorted(
-        (first, first + size) for size in range(2, _RUN + 1) for first, run in _runs(words, size) if run in known
+        (first, first + size)
+        for size in range(2, _RUN + 1)
+        for first, run in _runs(words, size)
+        if any(run in source.runs for source in sources)
     )
     reached: int | None = None
     for first, last in copied:

@@ -51,7 +51,7 @@ _BETWEEN_TAGS = re.compile(r"(?<=>)(?:[^\s<>]{1,30} ?){1,3}(?=</)")
 _RECORD = re.compile(r"\w[,;\t]\w[^,;\t]*[,;\t]\w|\S\t\S[^\t]*\t\S")
 _MARKUP = re.compile(r"[#`~<>{}|=$\\]|\*\*|:\s*$")
 _SHORTEST_PROSE = 4
-_LONGEST_VERSE_LINE = 14
+LONGEST_VERSE_LINE = 14
 
 
 def exact_wording(text: str) -> Iterator[Range]:
@@ -87,7 +87,7 @@ def _verse(text: str) -> Iterator[Range]:
         run: list[Range] = []
         for start, end in [*paragraph, (0, 0)]:
             line = text[start:end]
-            if 0 < len(line.split()) <= _LONGEST_VERSE_LINE and not LIST_MARK.match(line) and not _MARKUP.search(line):
+            if 0 < len(line.split()) <= LONGEST_VERSE_LINE and not LIST_MARK.match(line) and not _MARKUP.search(line):
                 run.append((start, end))
                 continue
             if len(run) > 1 and _is_verse([text[slice(*span)].rstrip() for span in run]):

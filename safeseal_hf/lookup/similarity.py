@@ -1,0 +1,76 @@
+"""The paper's S: how alike a sentence is before and after one edit."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from itertools import groupby
+
+import torch
+from tokenizers import BertWordPieceTokenizer
+from transformers import AutoModel
+from transformers.utils import logging
+
+from ..schemes import SIMILARITY_MODEL, Model
+from .changes import Change
+from .digest_cache import DigestCache
+from .hub_files import model_file
+from .linear import chosen_precision, dtype_of
+from .segments import sentences
+
+_LONGEST = 512
+_BATCH = 32
+_CACHED_SENTENCES = 8_192
+
+
+class Similarity:
+    """The cosine of two sentences' mean states in DistilBERT."""
+
+    def __init__(self, model: Model, device: torch.device, dtype: torch.dtype) -> None:
+        folder = model_file(model, "config.json").parent
+        model_file(model, "model.safetensors")
+        with _quiet():
+            self._model = AutoModel.from_pretrained(folder, dtype=dtype).to(device).eval()
+        self._tokenizer = BertWordPieceTokenizer(str(model_file(model, "vocab.txt")), lowercase="uncased" in model.name)
+        self._tokenizer.enable_truncation(_LONGEST)
+        self._tokenizer.enable_padding(pad_to_multiple_of=4)
+        self._cache = DigestCache(self._embed, _CACHED_SENTENCES, _BATCH)
+
+    def after(self, text: str, changes: Sequence[Change]) -> list[float]:
+        """For each of the ordered changes, made alone."""
+        spans, found = list(sentences(text)), []
+        for number, group in groupby(changes, key=lambda change: bisect_right(spans, (change[0], len(text))) - 1):
+            first, last = spans[number]
+            versions = [text[first:start] + new + text[end:last] for start, end, new in group]
+            before, *after = self._cache.get([text[first:last], *versions])
+            found += [min(1.0, float(before @ one)) for one in after]
+        return found
+
+    @torch.inference_mode()
+    def _embed(self, texts: Sequence[str]) -> list[torch.Tensor]:
+        encodings = self._tokenizer.encode_batch([text.encode("utf-8", "replace").decode() for text in texts])
+        ids = torch.tensor([encoding.ids for encoding in encodings], device=self._model.device)
+        mask = torch.tensor([encoding.attention_mask for encoding in encodings], device=self._model.device)
+        states = self._model(input_ids=ids, attention_mask=mask).last_hidden_state.float()
+        return list(torch.nn.functional.normalize((states * mask[..., None]).sum(dim=1), dim=1).cpu())
+
+
+def get_similarity(device: torch.device) -> Similarity:
+    return _load(SIMILARITY_MODEL, device, dtype_of(chosen_precision(device)))
+
+
+_load = cache(Similarity)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The checkpoint holds a head that we do not use, which transformers would report at every load."""
+    verbosity, had_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    logging.set_verbosity_error()
+    logging.disable_progress_bar()
+    try:
+        yield
+    finally:
+        logging.set_verbosity(verbosity)
+        if had_bars:
+            logging.enable_progress_bar()
