@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from safetensors.numpy import load_file
@@ -40,7 +40,7 @@ def links_of(sites: Sequence[Site], word_count: int) -> list[Link]:
 def links_by_site(sites: Sequence[Site], setting: list[float]) -> list[list[Link]]:
     """As if each stood in a stretch with this setting."""
     links = iter(weigh(*_tabulated(_meetings(sites, setting)), load_link_weights()))
-    return [[next(links) for _ in _rivals(site)] for site in sites]
+    return [[next(links) for _ in _rivals(site.candidates)] for site in sites]
 
 
 def meetings_in(sites: Sequence[Site], word_count: int) -> tuple[list[tuple[str, str]], Matrix]:
@@ -54,12 +54,18 @@ def setting_of(sites: Sequence[Site], words: int) -> list[float]:
     return [min(words, STRETCH_WORDS) / STRETCH_WORDS, *(_richness(sites, fit) for fit in _SAFE_FITS)]
 
 
-def _rivals(site: Site) -> list[Candidate]:
-    return [rival for rival in site.candidates if max(rival.fit, rival.back_fit, rival.kin_fit) > _HOPELESS_FIT]
+def _rivals(candidates: Sequence[Candidate]) -> list[Candidate]:
+    return [rival for rival in candidates if max(rival.fit, rival.back_fit, rival.kin_fit) > _HOPELESS_FIT]
 
 
 def _meetings(sites: Sequence[Site], setting: list[float]) -> list[_Meeting]:
-    return [((site.lemma, rival.lemma), _features(site, rival) + setting) for site in sites for rival in _rivals(site)]
+    at_sites = (_meetings_at(site.lemma, site.place.slot.is_noun, site.candidates) for site in sites)
+    return [(pair, row + setting) for meetings in at_sites for pair, row in meetings]
+
+
+@lru_cache(maxsize=1_024)  # Marking weighs a text several times, and most of its sites stay the same.
+def _meetings_at(lemma: str, is_noun: bool, candidates: tuple[Candidate, ...]) -> list[_Meeting]:
+    return [((lemma, rival.lemma), _features(lemma, is_noun, rival, candidates)) for rival in _rivals(candidates)]
 
 
 def _tabulated(meetings: Sequence[_Meeting]) -> tuple[list[tuple[str, str]], Matrix]:
@@ -71,9 +77,9 @@ def weigh(pairs: Sequence[tuple[str, str]], features: Matrix, weights: Mapping[s
     return [Link(lemma, rival, hazard) for (lemma, rival), hazard in zip(pairs, hazards, strict=True)]
 
 
-def _features(site: Site, rival: Candidate) -> list[float]:
+def _features(lemma: str, is_noun: bool, rival: Candidate, candidates: Sequence[Candidate]) -> list[float]:
     lexicon = load_lexicon()
-    others = [other for other in site.candidates if other is not rival]
+    others = [other for other in candidates if other is not rival]
     return [
         log_odds(rival.fit),
         log_odds(rival.back_fit),
@@ -87,10 +93,10 @@ def _features(site: Site, rival: Candidate) -> list[float]:
         log_odds(max((other.fit for other in others), default=0.0)),
         log_odds(max((other.back_fit for other in others), default=0.0)),
         max((other.share * other.back_fit for other in others), default=0.0),
-        lexicon.log_rate(site.lemma),
+        lexicon.log_rate(lemma),
         lexicon.log_rate(rival.lemma),
-        float(site.place.slot.is_noun),
-        float(" " in site.lemma),
+        float(is_noun),
+        float(" " in lemma),
         float(" " in rival.lemma),
     ]
 

@@ -20,4 +20,8 @@ def null_distribution(terms: Sequence[Term], length: int | None = None) -> NDArr
 
 def tail_probability(terms: Sequence[Term], total: int) -> float:
     """The chance of a total penalty of `total` or less."""
-    return min(1.0, max(SMALLEST_P, float(null_distribution(terms, total + 1).sum())))
+    return tail_probabilities(terms, [total])[0]
+
+
+def tail_probabilities(terms: Sequence[Term], totals: Sequence[int]) -> list[float]:
+    return list(null_distribution(terms, max(totals) + 1).cumsum()[list(totals)].clip(SMALLEST_P, 1.0).tolist())

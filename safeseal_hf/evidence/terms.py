@@ -5,10 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+from .exact_test import Rank
 from .links import Link
-
-Rank = Callable[[str], int]
-"""A lemma's number u under one key."""
 
 EPSILON = 0.05
 """The chance that a word stands in marked text although it lost: protected, edited since, or misread."""

@@ -2,21 +2,32 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 
-from ..keys import SafeSealKey, prf
+from ..errors import InputError
+from ..keys import Keys, SafeSealKey, named_keys, prf, resolve_key
 from ..lookup.lexicon import UNSEEN_RATE, load_lexicon
 from ..lookup.table import LookupTable, Site
+from ..schemes import get_scheme
+from .exact_test import Rank
 from .links import links_of
 from .tail import tail_probability
-from .terms import STEP, Rank, Term, terms_of
+from .terms import STEP, Term, terms_of
 
 _LEAST_DISCOUNT, _MOST_DISCOUNT = 3.0, 50.0
 _WORDS_A_DISCOUNT = 60
 
 
 def rank_under(key: SafeSealKey, scheme: str) -> Rank:
-    return cache(partial(prf, key, scheme))
+    return cache(prf(key, get_scheme(scheme).family))
+
+
+def ranks_under(key: SafeSealKey | None, keys: Keys, scheme: str) -> dict[str, Rank]:
+    """By name, and for one `key` under the empty name. They keep no results, since there may be a million."""
+    if key is not None and keys is not None:
+        raise InputError("Pass key or keys, and not both.")
+    named = {"": resolve_key(key)} if keys is None else named_keys(keys)
+    return {name: prf(one, get_scheme(scheme).family) for name, one in named.items()}
 
 
 def emphasis_at(word_count: int) -> Callable[[str], float]:

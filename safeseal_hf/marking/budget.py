@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ..evidence.terms import Rank
+from ..evidence.exact_test import Rank
 from ..lookup.analyzer import Analyzer
 from ..lookup.coherence import Usage
-from ..lookup.stretches import stretches
+from ..lookup.stretches import Stretch, stretches
 from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import Strength
 from .forecast import Changes, Forecast
@@ -47,13 +47,14 @@ def plan_edits(
     analyzer: Analyzer,
     is_marked: bool = False,
     silent: Collection[tuple[int, Candidate]] = (),
+    only: Stretch | None = None,
 ) -> Plan:
     """A text that `is_marked` already is left as it is, except where there is so much to gain that it must be new.
 
     A `silent` edit leaves no site behind. It may still pay, since it takes away a word that speaks against the mark.
     """
     plan, put_in, groups = Plan({}, list(table.sites)), Usage(), groups_in(allowed)
-    for part, words in stretches(table.sites, table.word_count):
+    for part, words in [only] if only else stretches(table.sites, table.word_count):
         forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)
         if (p_before := forecast.p_value()) <= _WELL_MARKED and is_marked:
             continue
@@ -64,7 +65,8 @@ def plan_edits(
         links = dict(zip(edited, forecast.links_at(list(edited.values())), strict=True))
         # A term's last sites may lie in the next stretch, and count there.
         changes = {move: {edit[0]: links[edit] for edit in move if edit[0] < part.stop} for move in moves}
-        steps = _worthwhile(_cheapest_first(changes, forecast, allowed, put_in, strength.goal), p_before, strength)
+        prices = strength.at(words)
+        steps = _worthwhile(_cheapest_first(changes, forecast, allowed, put_in, prices.goal), p_before, prices)
         if is_marked and steps and steps[-1].p_value > p_before * _NEW_TEXT_GAIN:
             continue
         for step in steps:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from ..evidence.exact_test import Rank
 from ..evidence.links import Link, links_by_site, setting_of
-from ..evidence.terms import Rank, terms_of
+from ..evidence.terms import terms_of
 from ..evidence.weighing import emphasis_at, p_value, score
 from ..lookup.table import Site
 

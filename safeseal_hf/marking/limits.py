@@ -1,26 +1,24 @@
 """What the caller and the text's own characters allow at each site."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import InputError, InputTypeError
+from ..lookup.changes import Change, changed
 from ..lookup.coherence import fellows_of
 from ..lookup.lexicon import FORMS, load_lexicon
 from ..lookup.protection.code import fenced_code
-from ..lookup.protection.requested import continued_ranges, copied_ranges, term_ranges, words_of
+from ..lookup.protection.requested import Source, continued_ranges, copied_ranges, term_ranges
 from ..lookup.spans import Spans
-from ..lookup.spelling import article_for, cased_like
 from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import MAX_CHARACTERS
+from .results import Edit, apply_changes
 
 Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
 NeverUse = str | Iterable[str]
 Prompt = str | Iterable[Mapping[str, object]]
-
-_ARTICLE = re.compile(r"(?<![^\s(\"“‘*])(an?)(\s[^A-Za-z0-9]{0,4})$", re.IGNORECASE)
-_ARTICLE_REACH = 8
 
 
 @dataclass(frozen=True)
@@ -41,30 +39,36 @@ class Request:
 
     text: str
     limits: Limits = Limits()
-    prompt: str = ""
+    prompt: Source = field(default_factory=Source)
     lead: str = ""
     """Text that stands directly before it, as a prompt does before its continuation."""
+    settled: int = 0
+    """How much of the text a stream has given out already."""
+    may_go_on: bool = False
 
 
 def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
     """The table's sites, each without the candidates that may not be put in."""
     text = request.text
     # Prose that repeats a code block's words, such as its output, must go on matching it.
-    source = "\n".join([request.prompt, *(text[start:end] for start, end in fenced_code(text))]).strip()
+    code = Source("\n".join(text[start:end] for start, end in fenced_code(text).ranges))
     protected = Spans(
         [
-            *term_ranges(text, request.limits.protect),
-            *(copied_ranges(text, source) if source else ()),
+            (0, request.settled),
+            *term_ranges(text, request.limits.protect, request.may_go_on),
+            *copied_ranges(text, [request.prompt, code]),
             *(continued_ranges(text, request.lead) if request.lead else ()),
         ]
     )
-    prompt_words, banned = set(words_of(request.prompt)), set(request.limits.never_use)
+    banned = set(request.limits.never_use)
     site_ends = {site.end for site in table.sites}
 
     def is_held(site: Site) -> bool:
         # A word that cleaning had to mend cannot be replaced without losing characters.
         mended = text[site.start : site.end] != site.place.slot.word
-        return mended or protected.overlaps(site.start, site.end) or _names_in(site, prompt_words)
+        # A noun must change wherever it stands, and a stream does not know yet where that is.
+        may_recur = request.may_go_on and site.term is not None and site.place.slot.is_noun
+        return mended or may_recur or protected.overlaps(site.start, site.end) or _names_in(site, request.prompt.words)
 
     def is_allowed(site: Site, candidate: Candidate) -> bool:
         change = change_for(text, site, candidate)
@@ -85,14 +89,13 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
     ]
 
 
-def change_for(text: str, site: Site, candidate: Candidate) -> tuple[int, int, str] | None:
-    """The start, end and replacement that put the candidate in. None if its article is out of reach."""
-    article = _ARTICLE.search(text, max(0, site.start - _ARTICLE_REACH), site.start)
-    if not article or article_for(site.place.slot.word) == article_for(candidate.word):
-        return site.start, site.end, candidate.word
-    if article[2] != " " or "<DET" not in site.place.slot.tags:  # Across markup or a line break, or "plan A".
-        return None
-    return article.start(), site.end, f"{cased_like(article[1], article_for(candidate.word))} {candidate.word}"
+def change_for(text: str, site: Site, candidate: Candidate) -> Change | None:
+    return changed(text, site.start, site.end, site.place.slot, candidate.word)
+
+
+def with_winners(text: str, sites: Sequence[Site], winners: Mapping[int, Candidate]) -> tuple[str, list[Edit]]:
+    changes = (change_for(text, sites[index], winners[index]) for index in sorted(winners))
+    return apply_changes(text, filter(None, changes))
 
 
 def prompt_text(prompt: object) -> str:
@@ -114,10 +117,12 @@ def _content(content: object) -> str:
     return content if isinstance(content, str) else ""
 
 
-def _names_in(site: Site, words: set[str]) -> bool:
+def _names_in(site: Site, words: frozenset[str]) -> bool:
     """Whether the site is a noun that the prompt uses: the reply keeps the user's name for a thing."""
-    lexicon = load_lexicon()
-    return site.place.slot.is_noun and any(lexicon.spell(site.lemma, "n", form) in words for form in FORMS["n"])
+    if not words or not site.place.slot.is_noun:
+        return False
+    forms = (load_lexicon().spell(site.lemma, "n", form) for form in FORMS["n"])
+    return not words.isdisjoint((site.lemma, site.place.slot.word.lower(), *forms))
 
 
 def _checked(name: str, terms: object, patterns: bool = False) -> list[str | re.Pattern[str]]:

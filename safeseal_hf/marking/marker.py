@@ -1,122 +1,41 @@
-"""Marking one text: plan the edits, read the result as a detector will, and add what is still missing."""
+"""A scheme, a strength and a key, put together to mark texts."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import torch
 
-from ..evidence.terms import Rank
-from ..evidence.weighing import p_value, site_terms, table_terms
-from ..lookup.analyzer import Analyzer, get_analyzer
-from ..lookup.reader import ParsedText, read
-from ..lookup.spans import Spans
-from ..lookup.table import Candidate, LookupTable, Site
-from ..schemes import Strength
-from . import results
-from .budget import MARKED, Plan, plan_edits
-from .limits import Request, allowed_sites, change_for
-from .readback import disturbing, expectations_after, lost
-from .results import Edit, MarkedText, add_edits, apply_changes
+from ..evidence.exact_test import Rank
+from ..lookup.analyzer import get_analyzer
+from ..lookup.paper.analyzer import get_paper_analyzer
+from ..lookup.table import LookupTable
+from ..lookup.tabulator import Tabulator
+from ..schemes import PaperScheme, Scheme, Strength
+from .limits import Request
+from .paper import mark_as_printed
+from .results import EMPTY, MarkedText
+from .rounds import mark_table
 
-# A plan's own p-value can be a hundred times too low, and one from old expectations about twice.
-_SURE_PLAN = 3e-6
-_SURE_MARK = 7e-4
-_SURELY_STABLE = MARKED / 3
-_MOST_ROUNDS = 5
+
+def analyzer_for(scheme: Scheme, device: torch.device) -> Tabulator:
+    return get_paper_analyzer(scheme.encoder, device) if isinstance(scheme, PaperScheme) else get_analyzer(device)
 
 
 @dataclass(frozen=True)
-class _Round:
-    text: str
-    edits: list[Edit]
-    p_value: float
-    parsed: ParsedText | None = None
-    """Of `text`, if that was parsed already."""
+class Marker:
+    scheme: Scheme
+    strength: Strength
+    rank: Rank
+    device: torch.device
 
+    @property
+    def analyzer(self) -> Tabulator:
+        return analyzer_for(self.scheme, self.device)
 
-def mark_request(request: Request, rank: Rank, scheme: str, strength: Strength, device: torch.device) -> MarkedText:
-    if not request.text.strip():
-        return MarkedText(request.text, [], 1.0, results.EMPTY)
-    analyzer = get_analyzer(scheme, device)
-    return mark_table(request, analyzer.analyze(request.text), rank, strength, analyzer)
-
-
-def mark_table(request: Request, table: LookupTable, rank: Rank, strength: Strength, analyzer: Analyzer) -> MarkedText:
-    """The keyed half of marking. One table serves any number of keys."""
-    p_before = p_value(table_terms(table), rank)
-    unchanged = MarkedText(request.text, [], p_before, _why_skipped(table) if p_before > MARKED else None)
-    last = _one_round(request, table, rank, strength, analyzer, is_marked=p_before <= MARKED)
-    if not last.edits:
-        return unchanged
-    marked = MarkedText(last.text, last.edits, last.p_value, None)
-    if last.p_value <= _SURE_PLAN:
-        return marked
-    for more_rounds in reversed(range(_MOST_ROUNDS)):
-        table, p_now = _read_again(last, table, rank, analyzer)
-        marked, again = replace(marked, p_value=p_now), replace(request, text=marked.text)
-        if p_now <= _SURE_MARK or not more_rounds:
-            break
-        last = _one_round(again, table, rank, strength, analyzer, spared=marked.edits)
-        text, edits = add_edits(request.text, marked.edits, last.edits)
-        if not last.edits or text != last.text:
-            break
-        marked = replace(marked, text=text, edits=edits)
-    if marked.p_value > MARKED and _one_round(again, table, rank, strength, analyzer).edits:
-        return unchanged  # It would drift each time that it is marked, and is too weak to be found anyway.
-    return marked
-
-
-def _one_round(
-    request: Request,
-    table: LookupTable,
-    rank: Rank,
-    strength: Strength,
-    analyzer: Analyzer,
-    is_marked: bool = False,
-    spared: Sequence[Edit] = (),
-) -> _Round:
-    """Plans the edits, and once more if the parser misreads any. `spared` edits stay as they are."""
-    edited = Spans((edit.new_start, edit.new_end) for edit in spared)
-    allowed = [
-        replace(s, candidates=()) if edited.overlaps(s.start, s.end) else s for s in allowed_sites(request, table)
-    ]
-    plan = plan_edits(table, allowed, rank, strength, analyzer, is_marked)
-    text, edits = with_winners(request.text, table.sites, plan.winners)
-    if not edits:
-        return _Round(text, edits, 1.0)
-    parsed = analyzer.parse(text)
-    silent, faulty = lost(plan.winners, edits, parsed), disturbing(table, plan.winners, edits, parsed)
-    if silent or faulty:
-        for index in faulty:
-            rest = tuple(c for c in allowed[index].candidates if c != plan.winners[index])
-            allowed[index] = replace(allowed[index], candidates=rest)
-        first, plan = plan, plan_edits(table, allowed, rank, strength, analyzer, is_marked, silent)
-        if plan.winners != first.winners:
-            return _Round(*with_winners(request.text, table.sites, plan.winners), _expected(plan, table, rank))
-    return _Round(text, edits, _expected(plan, table, rank), parsed)
-
-
-def _expected(plan: Plan, table: LookupTable, rank: Rank) -> float:
-    return p_value(site_terms(plan.after, table.word_count), rank)
-
-
-def _read_again(last: _Round, before: LookupTable, rank: Rank, analyzer: Analyzer) -> tuple[LookupTable, float]:
-    """The table of the edited text, and its p-value. The encoder runs again only if the mark is weak."""
-    parsed = last.parsed or analyzer.parse(last.text)
-    if last.p_value <= _SURELY_STABLE:
-        table = analyzer.tabulate(read(parsed, analyzer.encoder, expectations_after(before, last.edits)))
-        if (p_now := p_value(table_terms(table), rank)) <= _SURELY_STABLE:
-            return table, p_now
-    table = analyzer.tabulate(read(parsed, analyzer.encoder))
-    return table, p_value(table_terms(table), rank)
-
-
-def with_winners(text: str, sites: Sequence[Site], winners: Mapping[int, Candidate]) -> tuple[str, list[Edit]]:
-    changes = (change_for(text, sites[index], winners[index]) for index in sorted(winners))
-    return apply_changes(text, filter(None, changes))
-
-
-def _why_skipped(table: LookupTable) -> str:
-    if table.text.is_foreign:
-        return results.NOT_ENGLISH
-    return results.TOO_FEW_SITES if table.word_count else results.ALL_PROTECTED
+    def mark(self, request: Request, table: LookupTable | None = None) -> MarkedText:
+        """The text's `table`, if it is at hand, serves any number of keys."""
+        if not request.text.strip():
+            return MarkedText(request.text, [], 1.0, EMPTY)
+        table = table or self.analyzer.analyze(request.text)
+        if isinstance(self.scheme, PaperScheme):
+            return mark_as_printed(request, table, self.rank, self.strength, self.scheme, self.analyzer)
+        return mark_table(request, table, self.rank, self.strength, get_analyzer(self.device))

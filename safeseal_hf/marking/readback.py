@@ -1,13 +1,13 @@
 """Reading edits back: the parser may take a new word for part of a phrase, another part of speech, or a name."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
 from ..lookup.encoder import Expectation
 from ..lookup.reader import ParsedText
 from ..lookup.spans import Range
 from ..lookup.table import Candidate, LookupTable
-from .results import Edit
+from .results import Edit, moved
 
 _ENTITY_REACH = 60
 
@@ -24,7 +24,7 @@ def disturbing(
 ) -> set[int]:
     """The sites whose new word makes a name or number nearby read differently."""
     indices, faulty = sorted(winners), set()
-    for start, end in {_moved(entity, edits) for entity in _entities(table.text)} ^ set(_entities(after)):
+    for start, end in {moved(entity, edits) for entity in _entities(table.text)} ^ set(_entities(after)):
         following = bisect_left(edits, start, key=lambda edit: edit.new_start)
         around = range(max(0, following - 1), min(len(edits), following + 1))
         distance, nearest = min((max(edits[n].new_start - end, start - edits[n].new_end), n) for n in around)
@@ -35,14 +35,8 @@ def disturbing(
 
 def expectations_after(table: LookupTable, edits: Sequence[Edit]) -> dict[int, Expectation]:
     """By where each site ends in the edited text. A few new words nearby hardly move what the encoder expects."""
-    return {_moved((site.end, site.end), edits)[1]: site.place.expectation for site in table.sites}
+    return {moved((site.end, site.end), edits)[1]: site.place.expectation for site in table.sites}
 
 
 def _entities(text: ParsedText) -> list[Range]:
     return [text.clean.source_range(*entity) for block in text.blocks for entity in block.entities]
-
-
-def _moved(span: Range, edits: Sequence[Edit]) -> Range:
-    before = bisect_right(edits, span[0], key=lambda edit: edit.end)
-    shift = edits[before - 1].new_end - edits[before - 1].end if before else 0
-    return span[0] + shift, span[1] + shift

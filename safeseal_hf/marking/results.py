@@ -1,10 +1,15 @@
 """What marking returns."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from ..lookup.changes import Change
 from ..lookup.coherence import MOST_USES
+from ..lookup.reader import ParsedText
+from ..lookup.spans import Range
 
 EMPTY = "the text is empty"
 ALL_PROTECTED = "the text is all code, markup, quotation or other protected wording"
@@ -36,8 +41,25 @@ class MarkedText:
     """Why the text carries no mark, else None."""
 
 
-def apply_changes(text: str, changes: Iterable[tuple[int, int, str]]) -> tuple[str, list[Edit]]:
-    """Makes ordered changes, each a start, an end and a replacement, and nothing else."""
+def summary_of(marked: MarkedText, scheme: str, fingerprint: str) -> dict[str, Any]:
+    """What a reply tells about its mark. The edits are left out, since they give the unmarked text away."""
+    return {
+        "scheme": scheme,
+        "key_fingerprint": fingerprint,
+        "edit_count": len(marked.edits),
+        "p_value": marked.p_value,
+        "skipped": marked.skipped,
+    }
+
+
+def why_skipped(text: ParsedText) -> str:
+    if text.is_foreign:
+        return NOT_ENGLISH
+    return TOO_FEW_SITES if text.words else ALL_PROTECTED
+
+
+def apply_changes(text: str, changes: Iterable[Change]) -> tuple[str, list[Edit]]:
+    """Makes ordered changes, and nothing else."""
     parts, edits, done, shift = [], [], 0, 0
     for start, end, replacement in changes:
         edits.append(Edit(start, end, start + shift, start + shift + len(replacement), text[start:end], replacement))
@@ -45,6 +67,13 @@ def apply_changes(text: str, changes: Iterable[tuple[int, int, str]]) -> tuple[s
         shift += len(replacement) - (end - start)
         done = end
     return "".join([*parts, text[done:]]), edits
+
+
+def moved(span: Range, edits: Sequence[Edit]) -> Range:
+    """Where a span that no edit touches stands in the output."""
+    before = bisect_right(edits, span[0], key=lambda edit: edit.end)
+    shift = edits[before - 1].new_end - edits[before - 1].end if before else 0
+    return span[0] + shift, span[1] + shift
 
 
 def add_edits(text: str, edits: Sequence[Edit], later: Sequence[Edit]) -> tuple[str, list[Edit]]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..evidence.terms import Rank
+from ..evidence.exact_test import Rank
 from ..lookup.coherence import MOST_USES, TERM_REACH, Usage
 from ..lookup.table import Candidate, Site
 

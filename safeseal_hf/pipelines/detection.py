@@ -1,6 +1,7 @@
 """The "safeseal-detection" task."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from transformers import Pipeline
@@ -9,8 +10,10 @@ from ..detection.exact import checked_fpr
 from ..detection.modeling import SafeSealDetector
 from ..errors import InputError, InputTypeError
 from ..keys import resolve_key
-from ..lookup.analyzer import checked_text, checked_texts
+from ..lookup.inputs import checked_text, checked_texts
 from .inputs import is_lazy, is_many, items_of
+
+EXACT_DETECTOR = Path(__file__).with_name("exact_detector")
 
 
 class SafeSealDetectionPipeline(Pipeline):
@@ -30,6 +33,8 @@ class SafeSealDetectionPipeline(Pipeline):
                 f"safeseal-detection takes a SafeSealDetector, not {type(model).__name__}. "
                 "It needs no generating model: leave `model` out for the exact test."
             )
+        if scheme and Path(model.name_or_path) == EXACT_DETECTOR:  # The caller named no model.
+            model = SafeSealDetector.from_scheme(scheme).to(model.device)
         model.config.require_scheme(scheme, "the pipeline")
         kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.
         super().__init__(model, **kwargs)

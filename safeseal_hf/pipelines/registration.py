@@ -1,19 +1,15 @@
 """Registers both tasks with transformers, once, when this module is imported."""
 
-from pathlib import Path
-
 from transformers import AutoModel, AutoModelForCausalLM
 from transformers.pipelines import PIPELINE_REGISTRY
 
 from ..schemes import DEFAULT_GENERATOR
-from .detection import SafeSealDetectionPipeline
+from .detection import EXACT_DETECTOR, SafeSealDetectionPipeline
 from .generation import SafeSealPipeline
-
-_EXACT_DETECTOR = (str(Path(__file__).parent / "exact_detector"), "main")
 
 for _task, _class, _model, _default in (
     ("safeseal-generation", SafeSealPipeline, AutoModelForCausalLM, DEFAULT_GENERATOR),
-    ("safeseal-detection", SafeSealDetectionPipeline, AutoModel, _EXACT_DETECTOR),
+    ("safeseal-detection", SafeSealDetectionPipeline, AutoModel, (str(EXACT_DETECTOR), "main")),
 ):
     PIPELINE_REGISTRY.register_pipeline(_task, _class, pt_model=_model, default={"model": _default}, type="text")
     # With this attribute, save_pretrained would copy our source into the folder, and loading would demand trust in it.

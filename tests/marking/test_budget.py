@@ -7,8 +7,7 @@ import pytest
 from safeseal_hf.evidence.weighing import p_value, rank_under, site_terms
 from safeseal_hf.lookup.stretches import stretches
 from safeseal_hf.marking.budget import plan_edits
-from safeseal_hf.marking.limits import Request, allowed_sites
-from safeseal_hf.marking.marker import with_winners
+from safeseal_hf.marking.limits import Request, allowed_sites, with_winners
 from safeseal_hf.marking.readback import disturbing, lost
 from safeseal_hf.schemes import V1, Strength
 from safeseal_hf.training.reference_marks import reference_winners
@@ -83,7 +82,7 @@ def test_an_edit_that_the_parser_misreads_is_noticed(analyzer):
     index, site = next((index, site) for index, site in enumerate(table.sites) if site.lemma == "often")
     good = next(candidate for candidate in site.candidates if candidate.lemma == "frequently")
     for word, is_lost, disturbs in (("frequently", False, False), ("gladly", True, False), ("in Paris", True, True)):
-        winners = {index: replace(good, word=word)}
+        winners = {index: good._replace(word=word)}
         marked, edits = with_winners(text, table.sites, winners)
         assert bool(lost(winners, edits, analyzer.parse(marked))) == is_lost
         assert bool(disturbing(table, winners, edits, analyzer.parse(marked))) == disturbs

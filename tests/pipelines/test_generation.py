@@ -4,7 +4,16 @@ import pickle
 import pytest
 import torch
 from datasets import Dataset
-from transformers import AutoModelForCausalLM, AutoTokenizer, GenerationConfig, Pipeline, TextStreamer, pipeline
+from transformers import (
+    AutoModelForCausalLM,
+    AutoTokenizer,
+    GenerationConfig,
+    Pipeline,
+    TextIteratorStreamer,
+    TextStreamer,
+    pipeline,
+)
+from transformers.generation.streamers import BaseStreamer
 from transformers.pipelines.pt_utils import KeyDataset
 
 from safeseal_hf import SafeSealPipeline, SafeSealWatermarker
@@ -137,7 +146,7 @@ def test_placement(pipe, key, placement):
 
 def test_nothing_hands_out_unmarked_text(pipe, key):
     for options in (
-        {"streamer": TextStreamer(pipe.tokenizer)},
+        {"streamer": BaseStreamer()},
         {"return_tensors": True},
         {"output_scores": True, "return_dict_in_generate": True},
         {"generation_config": GenerationConfig(output_logits=True, return_dict_in_generate=True)},
@@ -186,3 +195,24 @@ def test_survives_saving_without_the_key(say, essay, key, secret, tmp_path):
     say(loaded, essay)
     assert loaded("Hi.\n", key=key) == saved("Hi.\n")
     assert SafeSealWatermarker.from_pretrained(tmp_path).strength == "light"
+
+
+def test_a_streamer_gets_the_text_that_the_pipeline_returns(chat_pipe):
+    streamer = TextIteratorStreamer(chat_pipe.tokenizer, skip_prompt=True, timeout=1)
+    (result,) = chat_pipe(CHAT, streamer=streamer, max_new_tokens=70, do_sample=False, strength="strong")
+    pieces = list(filter(None, streamer))
+    assert len(pieces) > 1
+    assert "".join(pieces) == result["generated_text"][-1]["content"]
+    assert result["watermark"]["edit_count"]
+
+
+def test_a_printing_streamer_shows_the_prompt_and_the_marked_text(pipe, capsys):
+    (result,) = pipe(PROMPTS[0], streamer=TextStreamer(pipe.tokenizer), **SHORT)
+    assert capsys.readouterr().out == result["generated_text"] + "\n"
+
+
+def test_a_streamer_ends_when_generation_fails(pipe):
+    streamer = TextIteratorStreamer(pipe.tokenizer, skip_prompt=True, timeout=1)
+    with pytest.raises(ValueError, match="one sequence at a time"):
+        pipe(PROMPTS[0], streamer=streamer, num_return_sequences=2, do_sample=True, max_new_tokens=2)
+    assert not "".join(streamer)

@@ -1,0 +1,1 @@
+"""Marking text as it arrives, about a sentence behind."""

@@ -1,0 +1,80 @@
+"""Cutting a stream into units that can be marked without the text after them.
+
+Each cut depends on the text alone, and never on how it arrived.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...lookup.protection.code import looks_like_code
+from ...lookup.protection.wording import LONGEST_VERSE_LINE
+from ...lookup.segments import LIST_MARK, SENTENCE_STOP
+
+LONGEST_UNIT = 2_000
+_LONG_UNIT = 400
+_PLACE = re.compile(
+    r"(?P<blank>\n[ \t\r]{0,8}\n)"
+    rf"|(?P<stop>{SENTENCE_STOP} {{1,8}}(?=[^\sa-z]))"
+    r"|\n(?=[ \t]{0,16}(?!==|--)\S[\s\S])"  # Not before a heading's underline.
+)
+_LONGEST_MATCH = 24
+_ENDED = re.compile(r"[.!?:][\"”’')*]{0,3}$")
+# Markup that is protected only once it is closed, or once its line is whole.
+_UNCLOSED_ON_LINE = re.compile(r"[\w\]]\([^()]*$|\||(?<!\w)_[^\s_][^_]{0,120}$|\$(?!\d)[^$]*$(?<!\$)")
+_UNCLOSED = re.compile(r"<[/!|]?[A-Za-z](?:\"[^\"<]*\"|[^<>\"])*(?:\"[^\"<]*)?\Z|\A---\r?\n\w+:(?!.*\n---)", re.DOTALL)
+_STARS = re.compile(r"(?<=\S)\*+|\*+(?=\S)")
+
+
+class Unit(NamedTuple):
+    text: str
+    is_forced: bool = False
+    """Whether it was cut only because it grew too long, and so may end anywhere."""
+    is_last: bool = False
+
+
+class Cutter:
+    def __init__(self) -> None:
+        self._pending, self._scanned = "", 0
+        self._in_long_line = False
+
+    def feed(self, chunk: str) -> Iterator[Unit]:
+        for first in range(0, len(chunk), LONGEST_UNIT):
+            self._pending += chunk[first : first + LONGEST_UNIT]
+            while unit := self._next():
+                self._pending, self._scanned = self._pending[len(unit.text) :], 0
+                self._in_long_line = not unit.text.endswith("\n")
+                yield unit
+
+    def rest(self) -> Unit:
+        unit, self._pending = Unit(self._pending, is_last=True), ""
+        return unit
+
+    def _next(self) -> Unit | None:
+        text = self._pending
+        for place in _PLACE.finditer(text, self._scanned, LONGEST_UNIT):
+            if place["blank"] or self._may_end(text[: place.end()], in_line=bool(place["stop"])):
+                return Unit(text[: place.end()])
+            self._scanned = place.end()
+        self._scanned = max(self._scanned, len(text) - _LONGEST_MATCH)
+        if len(text) <= LONGEST_UNIT:
+            return None
+        gap = max(text.rfind(space, LONGEST_UNIT // 2, LONGEST_UNIT) for space in " \n")
+        return Unit(text[: gap + 1 or LONGEST_UNIT], is_forced=True)
+
+    def _may_end(self, unit: str, in_line: bool) -> bool:
+        """A short line may yet turn out to be verse, a heading or code, so it waits for the lines after it."""
+        above, _, line = unit.rstrip().rpartition("\n")
+        is_long = (self._in_long_line and not above) or len(line.split(None, LONGEST_VERSE_LINE)) > LONGEST_VERSE_LINE
+        if in_line:
+            is_ready = is_long and not _is_unclosed(line)
+        else:
+            stands_alone = not above.strip() and (line.startswith("#") or looks_like_code(line))
+            is_ended = is_long and _ENDED.search(line[-4:])
+            is_ready = bool(stands_alone or is_ended or LIST_MARK.match(line) or len(unit) >= _LONG_UNIT)
+        return is_ready and not _UNCLOSED.search(unit)
+
+
+def _is_unclosed(line: str) -> bool:
+    maths = line if line.count("$") % 2 else line.replace("$", "")
+    return len(_STARS.findall(line)) % 2 == 1 or bool(_UNCLOSED_ON_LINE.search(maths))
