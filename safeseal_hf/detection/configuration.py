@@ -48,7 +48,7 @@ class SafeSealConfig(PreTrainedConfig):
             )
         if "key" in kwargs or "keys" in kwargs:
             raise InputError("A config is saved and shared, so it takes no key. Pass the key to detect().")
-        get_scheme(self.scheme)
+        self.scheme = get_scheme(self.scheme).name
         if not isinstance(self.contrastive_weight, Real) or not self.contrastive_weight >= 0:
             raise InputError("contrastive_weight must be a number, 0 or more.")
         # Without this, Trainer's label smoothing would take a softmax across the batch.
@@ -59,7 +59,7 @@ class SafeSealConfig(PreTrainedConfig):
             check_bidirectional(self.encoder_config)
 
     def require_scheme(self, scheme: str | None, asker: str) -> None:
-        if scheme is not None and scheme != self.scheme:
+        if scheme is not None and scheme != self.scheme and get_scheme(scheme).name != self.scheme:
             raise InputError(f"This detector is for scheme {self.scheme!r}, but {asker} is for {scheme!r}.")
 
 

@@ -1,18 +1,11 @@
-"""The exact test on one text's lookup table."""
+"""The verdict on one text under one key."""
 
-from collections import Counter
 from numbers import Real
 
 from ..errors import InputError
-from ..evidence.tail import tail_probability
-from ..evidence.terms import Rank
-from ..evidence.weighing import p_value, score, table_terms
-from ..lookup.table import LookupTable
+from ..evidence.exact_test import KeyedTest, Rank
 from .results import Detection, Verdict, WordEvidence
-
-# Some words of a marked text lose all the same, so half of such texts are found only where
-# min_p_value is about fpr to this power.
-_HEADROOM = 1.6
+from .suspect import Suspect
 
 
 def checked_fpr(fpr: object) -> float:
@@ -22,12 +15,15 @@ def checked_fpr(fpr: object) -> float:
     return float(fpr)
 
 
-def judge_table(text: str, table: LookupTable, rank: Rank, fpr: float) -> Detection:
-    terms = table_terms(table)
-    observed, least = p_value(terms, rank), tail_probability(terms, 0)
-    verdict: Verdict = "marked" if observed <= fpr else "too_short" if least > fpr**_HEADROOM else "not_found"
-    scores = {term.lemma: score(term, rank) for term in terms}
-    sites = [site for site in table.sites if site.lemma in scores and site.candidates]
-    counts = Counter(site.lemma for site in sites)
-    evidence = [WordEvidence(s.start, s.end, text[s.start : s.end], scores[s.lemma] / counts[s.lemma]) for s in sites]
-    return Detection(verdict, observed, least, evidence)
+def judge(suspect: Suspect, rank: Rank, fpr: float) -> Detection:
+    test = suspect.test
+    (p_value,) = test.p_values([rank])
+    return Detection(verdict_on(test, p_value, fpr), p_value, test.min_p_value, evidence_in(suspect, rank))
+
+
+def evidence_in(suspect: Suspect, rank: Rank) -> list[WordEvidence]:
+    return [WordEvidence(start, end, suspect.text[start:end], score) for start, end, score in suspect.test.scores(rank)]
+
+
+def verdict_on(test: KeyedTest, p_value: float, fpr: float) -> Verdict:
+    return "marked" if p_value <= fpr else "too_short" if test.is_too_short(fpr) else "not_found"

@@ -10,10 +10,13 @@ import torch
 from torch import Tensor
 from torch.nn.utils.rnn import pad_sequence
 
+from ..evidence.exact_test import Rank
+from ..evidence.g_values import GValueTest, g_values
 from ..evidence.tail import tail_probability
 from ..evidence.weighing import p_value, rank_under
 from ..keys import SafeSealKey, key_vector
-from .clues import WIDTH, Clues, terms_in
+from ..schemes import PaperScheme, Scheme, get_scheme
+from .clues import WIDTH, Clues, sightings_in, terms_in
 from .configuration import SafeSealConfig
 
 _LONGEST_WINDOW = 512
@@ -78,12 +81,23 @@ def _evidence(question: Question, text: _Windows, width: int, scheme: str) -> di
     clues, rank = question.clues, rank_under(question.key, scheme)
     numbers = {lemma: number for number, lemma in enumerate(dict.fromkeys(clues["lemmas"]))}
     tokens = (divmod(min(bisect_right(text.ends, start), len(text.ends) - 1), text.size) for start in clues["starts"])
-    ranks = [[rank(lemma) / 2**256 for lemma in pair] for pair in zip(clues["lemmas"], clues["rivals"], strict=True)]
-    terms = terms_in(clues)
+    ranks, p_values = _keyed(clues, rank, get_scheme(scheme))
     return {
         "clues": torch.tensor(clues["features"]).reshape(-1, WIDTH),
         "clue_tokens": torch.tensor([window * width + text.opening + at for window, at in tokens], dtype=torch.long),
         "clue_lemmas": torch.tensor([numbers[lemma] for lemma in clues["lemmas"]], dtype=torch.long),
         "clue_ranks": torch.tensor(ranks).reshape(-1, 2),
-        "exact": torch.tensor([-math.log(p_value(terms, rank)), -math.log(tail_probability(terms, 0))]),
+        "exact": torch.tensor([-math.log(p) for p in p_values]),
     }
+
+
+def _keyed(clues: Clues, rank: Rank, scheme: Scheme) -> tuple[list[list[float]], tuple[float, float]]:
+    """The ranks of each meeting's two sides, between 0 and 1, and the exact test's p-value and least p-value."""
+    meetings = zip(clues["lemmas"], clues["rivals"], strict=True)
+    if isinstance(scheme, PaperScheme):  # A word's share of ones meets what chance would give.
+        test = GValueTest(sightings_in(clues), scheme.rounds)
+        ranks = [[sum(g_values(*pair, scheme.rounds, rank)) / scheme.rounds, 0.5] for pair in meetings]
+        return ranks, (test.p_values([rank])[0], test.min_p_value)
+    terms = terms_in(clues)
+    ranks = [[rank(lemma) / 2**256 for lemma in pair] for pair in meetings]
+    return ranks, (p_value(terms, rank), tail_probability(terms, 0))

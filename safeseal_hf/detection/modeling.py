@@ -1,7 +1,7 @@
 """The detector."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, overload
@@ -12,18 +12,24 @@ from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 from transformers.modeling_outputs import SequenceClassifierOutput
 
 from ..errors import InputError
-from ..evidence.weighing import rank_under
-from ..keys import SafeSealKey, resolve_key
-from ..lookup.analyzer import checked_texts, get_analyzer
-from ..schemes import DEFAULT_FPR
+from ..evidence.exact_test import Rank
+from ..evidence.weighing import rank_under, ranks_under
+from ..keys import Keys, SafeSealKey, key_for, named_keys, resolve_key
+from ..lookup.batches import Batch, column_of
+from ..lookup.inputs import checked_texts, each_checked
+from ..schemes import DEFAULT_FPR, get_scheme
+from .attribution import attribute
 from .card import CARD_NAME, model_card
 from .clues import clues_in
 from .configuration import SafeSealConfig, check_bidirectional
-from .exact import checked_fpr, judge_table
+from .corpus import Corpus, contribution_of
+from .exact import checked_fpr, judge
 from .head import CONTEXT_WIDTH, Head, contrastive_loss
 from .inputs import Question, batch_of
+from .localisation import locate
 from .publishing import push
-from .results import Detection
+from .results import Attribution, CorpusDetection, Detection, Passage
+from .suspect import Suspect, read_suspect
 
 _WINDOWS_AT_ONCE = 32
 _HUB_OPTIONS = ("cache_dir", "force_download", "local_files_only", "proxies", "revision", "subfolder", "token")
@@ -176,13 +182,81 @@ class SafeSealDetector(PreTrainedModel):
         found = [self._detect(one, key, fpr) for one in texts]
         return found[0] if isinstance(text, str) else found
 
+    @overload
+    def attribute(self, text: str, keys: Keys, *, fpr: float = ...) -> Attribution: ...  # type: ignore[overload-overlap]
+
+    @overload
+    def attribute(self, text: Iterable[str], keys: Keys, *, fpr: float = ...) -> list[Attribution]: ...
+
+    def attribute(
+        self, text: str | Iterable[str], keys: Keys, *, fpr: float = DEFAULT_FPR
+    ) -> Attribution | list[Attribution]:
+        """Names the key that marked a text. `fpr` bounds the chance that any of them is named for unmarked text.
+
+        >>> keys = {name: SafeSealKey.generate() for name in ("ann", "bob")}
+        >>> print(SafeSealDetector.from_scheme("v1").attribute("Hello.", keys).name)
+        None
+        """
+        texts, fpr, ranks = checked_texts(text), checked_fpr(fpr), self._ranks(None, named_keys(keys))
+        found = [attribute(self._read(one).test, ranks, fpr) for one in texts]
+        return found[0] if isinstance(text, str) else found
+
+    @overload
+    def locate(  # type: ignore[overload-overlap]
+        self, text: str, key: SafeSealKey | None = ..., *, keys: Keys = ..., fpr: float = ...
+    ) -> list[Passage]: ...
+
+    @overload
+    def locate(
+        self, text: Iterable[str], key: SafeSealKey | None = ..., *, keys: Keys = ..., fpr: float = ...
+    ) -> list[list[Passage]]: ...
+
+    def locate(
+        self, text: str | Iterable[str], key: SafeSealKey | None = None, *, keys: Keys = None, fpr: float = DEFAULT_FPR
+    ) -> list[Passage] | list[list[Passage]]:
+        """The marked passages of a long text. `fpr` bounds the chance of finding any in one that has none."""
+        texts, fpr, ranks = checked_texts(text), checked_fpr(fpr), self._ranks(key, keys)
+        found = [locate(self._read(one), ranks, fpr) for one in texts]
+        return found[0] if isinstance(text, str) else found
+
+    def detect_corpus(
+        self, texts: Iterable[str], key: SafeSealKey | None = None, *, keys: Keys = None, fpr: float = DEFAULT_FPR
+    ) -> CorpusDetection:
+        """One test of many texts. It reads them one at a time, so an iterator of any length will do."""
+        fpr, ranks, corpus = checked_fpr(fpr), self._ranks(key, keys), Corpus(get_scheme(self.config.scheme))
+        for text in each_checked(texts) if isinstance(texts, Iterator) else checked_texts(texts):
+            if corpus.admits(text):
+                corpus.add(contribution_of(self._read(text)))
+        return corpus.judge(ranks, fpr)
+
+    def detect_batch(
+        self,
+        batch: Batch,
+        key: SafeSealKey | None = None,
+        *,
+        column: str = "text",
+        user_column: str | None = None,
+        fpr: float = DEFAULT_FPR,
+    ) -> dict[str, Any]:
+        """For `datasets.map(batched=True)` and Ray's `map_batches`: adds `verdict`, `p_value` and `min_p_value`."""
+        texts, key = column_of(batch, column), resolve_key(key)
+        users = column_of(batch, user_column) if user_column else [None] * len(texts)
+        found = [self.detect(text or "", key_for(user, key), fpr=fpr) for text, user in zip(texts, users, strict=True)]
+        names = ["verdict", "p_value", "min_p_value", *([] if self.tokenizer is None else ["probability"])]
+        return {**batch, **{name: [getattr(one, name) for one in found] for name in names}}
+
+    def _ranks(self, key: SafeSealKey | None, keys: Keys) -> dict[str, Rank]:
+        return ranks_under(key, keys, self.config.scheme)
+
     def _detect(self, text: str, key: SafeSealKey, fpr: float) -> Detection:
-        analyzer = get_analyzer(self.config.scheme, self.device)
-        table = analyzer.analyze(text, skip_repeats=True)
-        found = judge_table(text, table, rank_under(key, self.config.scheme), fpr)
+        suspect = self._read(text)
+        found = judge(suspect, rank_under(key, self.config.scheme), fpr)
         if self.tokenizer is None:
             return found
-        return replace(found, probability=self._probability(Question(text, clues_in(table, analyzer), key)))
+        return replace(found, probability=self._probability(Question(text, clues_in(suspect, self.device), key)))
+
+    def _read(self, text: str) -> Suspect:
+        return read_suspect(text, get_scheme(self.config.scheme), self.device)
 
     @torch.inference_mode()
     def _probability(self, question: Question) -> float:

@@ -29,6 +29,7 @@ _ATTACK = 0.3
 _WORDS = 150
 _FPR = 0.01
 _KEYS = {"trained keys": throwaway_keys(5), "unseen keys": throwaway_keys(200, seed=1)}
+_HEADS = {"evidence": True, "paper": False}
 _ALL_KEYS = {name: key for keys in _KEYS.values() for name, key in keys.items()}
 
 
@@ -38,16 +39,17 @@ def main() -> None:
     parser.add_argument("work", type=Path)
     parser.add_argument("--encoder", default="sentence-transformers/all-MiniLM-L6-v2")
     parser.add_argument("--train-texts", type=int, default=1_200)
-    parser.add_argument("--test-texts", type=int, default=240)
+    parser.add_argument("--test-texts", type=int, default=180)
     parser.add_argument("--epochs", type=float, default=2)
+    parser.add_argument("--heads", nargs="*", default=list(_HEADS), choices=list(_HEADS))
     parser.add_argument("--bf16", action="store_true")
     options = parser.parse_args()
     pairs = _pairs(options, "train", options.train_texts, "trained keys", held_out=1 / 6)
     tests = {name: _test_pairs(_pairs(options, "test", options.test_texts, name, 0.99), name) for name in _KEYS}
     table = {"exact test": _rows(tests, _exact_scores, 1 - _FPR, 1 - _FPR)}
-    for name, use_evidence in (("head with evidence", True), ("paper's head", False)):
-        trainer = _trained(options, pairs, use_evidence)
-        table[name] = _rows(tests, trainer.probabilities, 0.5, trainer.model.config.threshold or 0.5)
+    for name in options.heads:
+        trainer = _trained(options, pairs, _HEADS[name])
+        table[f"{name} head"] = _rows(tests, trainer.probabilities, 0.5, trainer.model.config.threshold or 0.5)
     print(json.dumps(table, indent=1))
 
 
@@ -87,11 +89,14 @@ def _trained(options: argparse.Namespace, pairs: DatasetDict, use_evidence: bool
             V1.name, options.encoder, use_evidence=use_evidence, mask_same_key=use_evidence
         )
     )
+    for name, module in detector.encoder.named_modules():
+        if name.endswith("attention.self.dropout"):
+            module.p = 0.0  # On a CPU it rules out the fused attention, and more than doubles a step's time.
     arguments = TrainingArguments(
         str(folder),
         num_train_epochs=options.epochs,
         per_device_train_batch_size=16,
-        learning_rate=3e-5,
+        learning_rate=1e-4 if use_evidence else 3e-5,
         warmup_steps=0.05,
         bf16=options.bf16,
         use_cpu=True,

@@ -9,7 +9,8 @@ from torch import Tensor
 from ..detection.inputs import Question, batch_of
 from ..detection.modeling import SafeSealDetector
 from ..errors import InputError, InputTypeError
-from .key_ring import Keys, are_throwaway, named_keys
+from ..keys import Keys, named_keys
+from .key_ring import are_throwaway
 
 _COLUMNS = ("text", "key_name", "key_fingerprint", "scheme", "clues", "label")
 

@@ -7,7 +7,7 @@ from numbers import Real
 from datasets import Dataset, DatasetDict
 
 from ..errors import InputError, InputTypeError
-from ..lookup.analyzer import checked_text
+from ..lookup.inputs import checked_text
 
 
 def documents_of(dataset: Dataset, column: str, document_column: str | None) -> list[str]:

@@ -11,17 +11,17 @@ import torch
 from datasets import Dataset, DatasetDict, Features, List, Value
 
 from ..detection.clues import Clues, clues_in
+from ..detection.suspect import read_suspect
 from ..errors import InputError
 from ..evaluation.attacks import substitute
 from ..evidence.weighing import rank_under
-from ..keys import SafeSealKey, throwaway_key
-from ..lookup.analyzer import checked_text, get_analyzer
+from ..keys import Keys, SafeSealKey, named_keys, throwaway_key
+from ..lookup.inputs import checked_text
 from ..lookup.wordnet import load_wordnet
 from ..marking.limits import Request
-from ..marking.marker import mark_table
+from ..marking.marker import Marker, analyzer_for
 from ..schemes import get_scheme
 from .documents import digest_of, documents_of, split_documents
-from .key_ring import Keys, named_keys
 
 Attack = float | Callable[[str], str] | None
 
@@ -68,7 +68,7 @@ def build_pairs(
     `attack`, a share of words to substitute or a function of the text, adds an attacked copy of each.
     Rows that share a `document_column` stay in one split, as do equal texts.
     """
-    recipe = _Recipe(named_keys(keys), scheme, strength, _checked_attack(attack), seed)
+    recipe = _Recipe(named_keys(keys), get_scheme(scheme).name, strength, _checked_attack(attack), seed)
     get_scheme(scheme).strength(strength)
     documents = documents_of(dataset, column, document_column)
     splits = split_documents(documents, held_out, seed)
@@ -77,7 +77,7 @@ def build_pairs(
     for name in ("train", "validation", "test"):
         rows = [row for row, document in enumerate(documents) if splits[document] == name]
         pairs[name] = texts.select(rows).map(
-            _Builder(recipe, [documents[row] for row in rows], name == "train", bool(num_proc)),
+            _Builder(recipe, [documents[row] for row in rows], name == "train"),
             input_columns=column,
             remove_columns=column,
             features=_FEATURES,
@@ -108,21 +108,18 @@ class _Builder:
     recipe: _Recipe
     documents: list[str]
     is_training: bool
-    is_worker: bool
 
     def __call__(self, texts: list[str], indices: list[int]) -> dict[str, list[Any]]:
-        if self.is_worker:
-            torch.set_num_threads(1)  # A forked process would hang on its parent's threads.
         rows = [row for text, index in zip(texts, indices, strict=True) for row in self._rows(text, index)]
         return {name: [row[name] for row in rows] for name in _FEATURES}
 
     def _rows(self, text: str, index: int) -> Iterator[dict[str, Any]]:
-        recipe, analyzer = self.recipe, get_analyzer(self.recipe.scheme)
-        chance, table = random.Random(f"{recipe.seed} {digest_of(text)}"), analyzer.analyze(text)
-        strength, names = get_scheme(recipe.scheme).strength(recipe.strength), list(recipe.keys)
+        recipe, scheme, device = self.recipe, get_scheme(self.recipe.scheme), torch.device("cpu")
+        chance, table = random.Random(f"{recipe.seed} {digest_of(text)}"), analyzer_for(scheme, device).analyze(text)
+        strength, names = scheme.strength(recipe.strength), list(recipe.keys)
 
         def marked_with(key: SafeSealKey) -> str:
-            return mark_table(Request(text), table, rank_under(key, recipe.scheme), strength, analyzer).text
+            return Marker(scheme, strength, rank_under(key, scheme.name), device).mark(Request(text), table).text
 
         own, *others = chance.sample(names, min(2, len(names)))
         versions = {"marked": (marked_with(recipe.keys[own]), own)}
@@ -138,8 +135,7 @@ class _Builder:
 
         @cache
         def clues_of(shown: str) -> Clues:
-            is_analysed = shown == text and not table.text.has_repeats
-            return clues_in(table if is_analysed else analyzer.analyze(shown, skip_repeats=True), analyzer)
+            return clues_in(read_suspect(shown, scheme, device, table if shown == text else None))
 
         for kind, (version, name) in versions.items():
             for number, shown in enumerate([version, attacked[version]] if attacked else [version]):

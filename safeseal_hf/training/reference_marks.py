@@ -10,8 +10,8 @@ import random
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ..evidence.exact_test import Rank
 from ..evidence.links import meetings_in
-from ..evidence.terms import Rank
 from ..evidence.weighing import rank_under
 from ..keys import throwaway_key
 from ..lookup.analyzer import get_analyzer
@@ -32,7 +32,7 @@ def reference_sample(text: str, table: LookupTable) -> Sample:
     rank, chance = rank_under(throwaway_key("reference", text), V1.name), random.Random(text)
     allowed = allowed_sites(Request(text), table)
     winners = reference_winners(allowed, chance.uniform(*_NATS), chance.choice(_LEAST_FITS), rank)
-    edited = dict(zip(winners, get_analyzer(V1.name).after_edits(table, list(winners.items())), strict=True))
+    edited = dict(zip(winners, get_analyzer().after_edits(table, list(winners.items())), strict=True))
     return _sample([edited.get(index, site) for index, site in enumerate(table.sites)], table.word_count, rank)
 
 
@@ -41,7 +41,7 @@ def real_samples(text: str, table: LookupTable) -> list[Sample]:
     samples, allowed = [], allowed_sites(Request(text), table)
     for number, strength in enumerate(_STRENGTHS):
         rank = rank_under(throwaway_key("real", number, text), V1.name)
-        plan = plan_edits(table, allowed, rank, V1.strength(strength), get_analyzer(V1.name))
+        plan = plan_edits(table, allowed, rank, V1.strength(strength), get_analyzer())
         samples.append(_sample(plan.after, table.word_count, rank))
     return samples
 

@@ -26,7 +26,6 @@ from ..lookup.analyzer import get_analyzer
 from ..lookup.data_files import DATA, write_rows
 from ..lookup.features import measures, term_hashes
 from ..lookup.reader import ReadText
-from ..schemes import V1
 from .fit_model import Examples, fit_edits
 from .forms import write_forms
 from .labels import Label, labelled_part, labelled_swaps, read_labels
@@ -101,28 +100,29 @@ def _count_slots(job: Labelled) -> tuple[list[str], int]:
     return [place.slot.lemma for place in text.places], len(text.words)
 
 
-def _examples(job: Labelled) -> list[tuple[np.ndarray, list[int], int, str]]:
-    analyzer = get_analyzer(V1.name)
-    lexicon, encoder = analyzer.lexicon, analyzer.encoder
-    return [
-        (np.array(measures(swap, lexicon, encoder), np.float32), term_hashes(swap), label.verdict, label.sheet)
-        for swap, label in labelled_swaps(_read(job), job.labels, analyzer)
-    ]
+def _examples(job: Labelled) -> list[tuple[np.ndarray, np.ndarray, int, str]]:
+    analyzer = get_analyzer()
+    found = list(labelled_swaps(_read(job), job.labels, analyzer))
+    if not found:
+        return []
+    swaps, labels = zip(*found, strict=True)
+    rows = zip(measures(swaps, analyzer.lexicon, analyzer.encoder), term_hashes(swaps), labels, strict=True)
+    return [(numeric, hashed, label.verdict, label.sheet) for numeric, hashed, label in rows]
 
 
 def _reference_sample(job: Labelled) -> Sample:
-    return reference_sample(job.text, get_analyzer(V1.name).tabulate(_read(job)))
+    return reference_sample(job.text, get_analyzer().tabulate(_read(job)))
 
 
 def _real_samples(job: Labelled) -> list[Sample]:
-    return real_samples(job.text, get_analyzer(V1.name).tabulate(_read(job)))
+    return real_samples(job.text, get_analyzer().tabulate(_read(job)))
 
 
 def _read(job: Labelled) -> ReadText:
     path = job.cache / hashlib.sha256(job.text.encode()).hexdigest()
     if not path.exists():
         draft = path.with_suffix(f".{os.getpid()}")
-        draft.write_bytes(pickle.dumps(get_analyzer(V1.name).read(job.text)))
+        draft.write_bytes(pickle.dumps(get_analyzer().read(get_analyzer().parse(job.text))))
         draft.replace(path)
     text: ReadText = pickle.loads(path.read_bytes())
     return text

@@ -15,8 +15,8 @@ from ..detection.modeling import SafeSealDetector
 from ..detection.publishing import create_repo
 from ..errors import InputError
 from ..evaluation.metrics import DetectionRates
+from ..keys import Keys
 from .data_collator import SafeSealDataCollator
-from .key_ring import Keys
 
 
 class SafeSealTrainer(Trainer):

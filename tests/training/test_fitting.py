@@ -44,7 +44,9 @@ def test_link_weights_recover_the_chance_that_two_words_met():
 def test_labels_join_their_text_by_offset(analyzer, tmp_path):
     path = tmp_path / "edits.tsv"
     path.write_text("id\tstart\toriginal\tfine\tawkward\tchanged\nr\t4\tpurchased\tbought\tacquired\tsold\n")
-    swaps = labelled_swaps(analyzer.read("She purchased the car from a friend."), read_labels(path)["r"], analyzer)
+    swaps = labelled_swaps(
+        analyzer.analyze("She purchased the car from a friend.").text, read_labels(path)["r"], analyzer
+    )
     assert [(swap.new, label.verdict) for swap, label in swaps] == [("bought", 0), ("acquired", 1)]
 
 

@@ -10,7 +10,9 @@ from safeseal_hf import SafeSealConfig, SafeSealDataCollator, SafeSealDetector, 
 from safeseal_hf.detection.clues import clues_in
 from safeseal_hf.detection.head import contrastive_loss
 from safeseal_hf.detection.inputs import Question, batch_of
+from safeseal_hf.detection.suspect import read_suspect
 from safeseal_hf.keys import key_vector
+from safeseal_hf.schemes import V1
 
 ENCODERS = {
     "roberta": "distilbert/distilroberta-base",
@@ -63,7 +65,7 @@ def test_key_vectors_are_uniform_and_unrelated(keys):
 
 def test_a_long_text_is_read_whole(new_detector, analyzer, human_text, key):
     detector = new_detector()
-    clues = clues_in(analyzer.analyze(human_text), analyzer)
+    clues = clues_in(read_suspect(human_text, V1))
     batch = batch_of([Question(human_text, clues, key)], detector.config, detector.tokenizer)
     ids = batch["input_ids"].flatten()
     assert batch["input_ids"].shape[1] > 2
@@ -81,7 +83,7 @@ def test_a_probability_does_not_depend_on_its_batch(new_detector, analyzer, pair
     detector = new_detector()
     collator = SafeSealDataCollator(detector, ring)
     row = pairs["train"][0]
-    long = {**row, "text": human_text[:4000], "clues": clues_in(analyzer.analyze(human_text[:4000]), analyzer)}
+    long = {**row, "text": human_text[:4000], "clues": clues_in(read_suspect(human_text[:4000], V1))}
     together = detector(**collator([row, long])).logits[0].sigmoid().item()
     assert detector.detect(row["text"], ring[row["key_name"]]).probability == pytest.approx(together, abs=1e-4)
 
