@@ -1,0 +1,136 @@
+"""The proxy on loopback, before an upstream that says what a test tells it to."""
+
+import asyncio
+import json
+import threading
+import time
+from contextlib import ExitStack, contextmanager
+
+import openai
+import pytest
+import torch
+import uvicorn
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import StreamingResponse
+
+from safeseal_hf.apps.proxy.access import Secrets
+from safeseal_hf.apps.proxy.choices import Choices
+from safeseal_hf.apps.proxy.server import ServerSettings, make_server
+from safeseal_hf.marking.limits import Limits
+from safeseal_hf.schemes import V1
+
+SECRETS = Secrets("the-owners-long-token", "the-partners-long-token")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@contextmanager
+def running(server):
+    thread = threading.Thread(target=server.run, daemon=True)
+    thread.start()
+    wait_until(lambda: server.started)
+    server.url = f"http://127.0.0.1:{server.servers[0].sockets[0].getsockname()[1]}"
+    server.tasks = lambda: len(asyncio.all_tasks(server.servers[0].get_loop()))
+    yield server
+    server.should_exit = True
+    thread.join()
+
+
+@pytest.fixture(scope="session")
+def wait():
+    return wait_until
+
+
+@pytest.fixture(scope="module")
+def upstream():
+    """A request's `script` holds a `reply` and its `status`, or `events`, and `then` to "hang" or to "die"."""
+    app = FastAPI()
+
+    async def events(script):
+        server.open_replies += 1
+        try:
+            for event in script["events"]:
+                yield f"data: {event if isinstance(event, str) else json.dumps(event, ensure_ascii=False)}\r\n\r\n"
+                await asyncio.sleep(0)
+            if script.get("then") == "hang":
+                await asyncio.Future()
+        finally:
+            server.open_replies -= 1
+
+    @app.api_route("/{path:path}", methods=["GET", "POST"])
+    async def answer(request: Request):
+        body = json.loads(await request.body() or "{}")
+        server.seen.append((request.url.path, dict(request.headers), body))
+        script = body.get("script", {"reply": {"data": []}})
+        if "events" in script:
+            headers = {"content-length": "99999999"} if script.get("then") == "die" else {}
+            return StreamingResponse(
+                events(script), headers=headers, media_type=script.get("type", "text/event-stream")
+            )
+        return Response(
+            json.dumps(script["reply"]), script.get("status", 200), {"retry-after": "7"}, "application/json"
+        )
+
+    server = uvicorn.Server(uvicorn.Config(app, port=0, log_config=None, log_level="critical", ws="none"))
+    server.seen, server.open_replies = [], 0
+    with running(server):
+        yield server
+
+
+@pytest.fixture(scope="module")
+def start(key, upstream):
+    def start_proxy(**changes):
+        settings = {
+            "choices": Choices(key, V1, "balanced", Limits(), torch.device("cpu")),
+            "secrets": SECRETS,
+            "upstream": upstream.url,
+            "most_requests": 64,
+            "detects_an_hour": 2,
+            "passes_unmarked": False,
+        }
+        server = stack.enter_context(running(make_server(ServerSettings(**settings | changes), "127.0.0.1", 0)))
+        for name, token in (("owner", SECRETS.token), ("partner", SECRETS.detect_token), ("anyone", "their-own-key")):
+            client = openai.OpenAI(base_url=f"{server.url}/v1", api_key=token, max_retries=0, timeout=300)
+            setattr(server, name, stack.enter_context(client))
+        return server
+
+    with ExitStack() as stack:
+        yield start_proxy
+
+
+@pytest.fixture(scope="module")
+def proxy(start):
+    return start()
+
+
+@pytest.fixture(scope="session")
+def chat():
+    """Asks for a scripted reply: a message for each choice, whole or word by word, or else a script as it is."""
+
+    def ask(client, *messages, stream=False, script=None, **fields):
+        if script is None and stream:
+            steps = [
+                [{name: part} for name, value in message.items() for part in _parts(value)] for message in messages
+            ]
+            turns = sorted((at, index, delta) for index, its in enumerate(steps) for at, delta in enumerate(its))
+            choices = [{"index": index, "delta": delta} for _, index, delta in turns]
+            choices += ({"index": index, "delta": {}, "finish_reason": "stop"} for index in range(len(messages)))
+            script = {"events": [*({"id": "a", "choices": [choice]} for choice in choices), "[DONE]"]}
+        script = script or {"reply": {"choices": [{"index": at, "message": one} for at, one in enumerate(messages)]}}
+        return client.chat.completions.create(
+            model="scripted",
+            messages=[{"role": "user", "content": "Go on."}],
+            stream=stream,
+            extra_body={"script": script, **fields},
+        )
+
+    return ask
+
+
+def _parts(value):
+    return [value[at : at + 7] for at in range(0, len(value), 7)] if isinstance(value, str) else [value]
