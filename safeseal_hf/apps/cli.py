@@ -9,10 +9,10 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import SafeSealError
-from .commands import detect, generate, keygen, mark, train
+from .commands import bench, detect, generate, keygen, mark, serve, train
 from .display import printable
 
-_COMMANDS = (keygen, generate, mark, detect, train)
+_COMMANDS = (keygen, generate, mark, detect, train, serve, bench)
 _EXIT_ERROR = 2
 _KEY_LIKE = re.compile(
     r"(?<![\w/-])(?:[0-9a-fA-F]{48,}|[0-9a-fA-F]{32})(?![\w/.])"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TextIO
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]|\r(?!\n)")
 _OLD, _NEW, _RESET = "\x1b[9;31m", "\x1b[1;32m", "\x1b[0m"
 
 
@@ -39,7 +39,27 @@ def marking_summary(edit_count: int, p_value: float, skipped: str | None) -> str
     return f"{edit_count} edit{'s' * (edit_count != 1)}, expected p-value {p_value:.2g}.{weak}"
 
 
-def detection_summary(verdict: str, p_value: float, min_p_value: float) -> str:
-    if verdict == "too_short":
-        return f"too short to tell (p = {p_value:.2g}; no key could reach less than {min_p_value:.2g})"
-    return f"{verdict.replace('_', ' ')} (p = {p_value:.2g})"
+def place_of(finding: Mapping[str, Any]) -> str:
+    if "texts" in finding:
+        return f"{finding['texts']:,} text{'s' * (finding['texts'] != 1)}"
+    return f"{finding['file']}:{finding['line']}" if "line" in finding else str(finding["file"])
+
+
+def detection_summary(finding: Mapping[str, Any]) -> str:
+    verdict = "too short to tell" if finding["verdict"] == "too_short" else finding["verdict"].replace("_", " ")
+    notes = [] if finding["p_value"] is None else [f"p = {finding['p_value']:.2g}"]
+    if finding["keys_tried"] > 1:
+        notes.append(f"corrected for {finding['keys_tried']:,} keys")
+    if finding["verdict"] == "too_short" and "min_p_value" in finding:
+        notes.append(f"no key could reach less than {finding['min_p_value']:.2g}")
+    if finding.get("probability") is not None:
+        notes.append(f"the trained head gives {finding['probability']:.3f}")
+    lines = [f"{place_of(finding)}: {verdict}{_by(finding)}" + f" ({'; '.join(notes)})" * bool(notes)]
+    lines += (f"  also{_by(match)} (p = {match['p_value']:.2g})" for match in finding.get("matches", ())[1:])
+    for one in finding.get("passages", ()):
+        lines.append(f"  characters {one['start']} to {one['end']}{_by(one)} (p = {one['p_value']:.2g})")
+    return printable("\n".join(lines))
+
+
+def _by(finding: Mapping[str, Any]) -> str:
+    return f" by {finding['name']}" if finding.get("name") else ""

@@ -18,7 +18,7 @@ from ..training.documents import digest_of
 from ..training.key_ring import are_throwaway
 from ..training.pairs import build_pairs
 from ..training.trainer import SafeSealTrainer
-from .text_tables import read_table
+from .files.text_tables import read_table
 
 _PAIR_OPTIONS = ("column", "document_column", "scheme", "strength", "attack", "held_out", "seed")
 _TRAINING_OPTIONS = ("encoder", "paper_head", "epochs", "batch_size", "learning_rate", "gradient_accumulation")

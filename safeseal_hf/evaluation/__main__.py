@@ -6,20 +6,22 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..schemes import V1
-from . import judging, rates
+from . import inquiries, judging, rates
+from .both_schemes import try_scheme
 from .corpus import MAIN_SOURCES, passages
-from .speed import time_marking
 from .swords import agreement_with_people
-from .trials import Trial, run_trials
+from .trials import Trial, run_trials, stream_trials
 from .workers import in_workers
 
+_MEASURES = "detection stream schemes attribution location corpus accounts conversation keys swords tally".split()
 _TURNS = 8
+_FILLER_WORDS = 3_000
 _EDITS_JUDGED = 1_200
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m safeseal_hf.evaluation", description=__doc__)
-    parser.add_argument("measure", choices=["detection", "conversation", "keys", "speed", "swords", "tally"])
+    parser.add_argument("measure", choices=_MEASURES)
     parser.add_argument("paths", type=Path, nargs="+", help="the data folder; for tally, the judge's answer files")
     parser.add_argument("--split", default="test")
     parser.add_argument("--sources", nargs="+", default=MAIN_SOURCES)
@@ -40,24 +42,36 @@ def _measure(options: argparse.Namespace) -> object:
     if options.measure == "swords":
         return agreement_with_people(options.paths[0] / "swords_dev.jsonl")
     rows = passages(options.paths[0], options.split, options.words, options.count, options.seed, options.sources)
-    if options.measure == "speed":
-        return time_marking([row.text for row in rows])
     if options.measure == "keys":
         return rates.rates_by_key(in_workers(rates.terms_in, [row.text for row in rows], "reading"), 500, options.seed)
     if options.measure == "conversation":
         conversations = [rows[first : first + _TURNS] for first in range(0, len(rows) - _TURNS + 1, _TURNS)]
         return {"conversations": len(conversations), **rates.conversation_rates(conversations, options.seed)}
+    if options.measure == "attribution":
+        return inquiries.attribution_rates(rows, options.strengths, options.seed)
+    if options.measure == "location":
+        fillers = passages(options.paths[0], options.split, _FILLER_WORDS, options.count, options.seed, options.sources)
+        return inquiries.location_rates(rows, fillers, options.seed)
+    if options.measure == "corpus":
+        return inquiries.corpus_validity(rows, options.seed)
+    if options.measure == "accounts":
+        return inquiries.account_rates(rows, options.seed)
+    if options.measure == "schemes":
+        tried = {scheme: try_scheme(rows, scheme, options.seed) for scheme in (V1.name, "paper")}
+        return {name: _report(its, name, options) | rates.means_of(figures) for name, (its, figures) in tried.items()}
+    if options.measure == "stream":
+        return {name: _report(stream_trials(rows, name, options.seed), name, options) for name in options.strengths}
     trials = run_trials(rows, options.strengths, options.seed, options.prompts)
     return {strength: _report(its_trials, strength, options) for strength, its_trials in trials.items()}
 
 
-def _report(trials: Sequence[Trial], strength: str, options: argparse.Namespace) -> dict[str, object]:
+def _report(trials: Sequence[Trial], title: str, options: argparse.Namespace) -> dict[str, object]:
     report = rates.summarise(trials)
     if options.sheets:
         options.sheets.mkdir(parents=True, exist_ok=True)
-        judging.write_edit_sheets(trials, _EDITS_JUDGED, options.sheets / f"{strength}-edits", options.seed)
+        judging.write_edit_sheets(trials, _EDITS_JUDGED, options.sheets / f"{title}-edits", options.seed)
         if options.prompts:
-            judging.write_reply_sheets(trials, options.sheets / f"{strength}-replies")
+            judging.write_reply_sheets(trials, options.sheets / f"{title}-replies")
     if options.similarity:
         from .similarity import BertScore, EntitySimilarity, edits_in_entities_or_numbers
 

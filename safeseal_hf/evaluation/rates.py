@@ -1,8 +1,9 @@
 """How often the mark is found, and how often it is found where there is none."""
 
+import math
 import random
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from statistics import NormalDist
 
@@ -29,19 +30,19 @@ def summarise(trials: Sequence[Trial]) -> dict[str, object]:
     summary: dict[str, object] = {
         "texts": len(trials),
         "edits_a_text": _mean([len(trial.marked.edits) for trial in trials]),
-        "unchanged_when_marked_again": _mean([trial.is_stable for trial in trials]),
+        "unchanged_when_marked_again": _mean([trial.is_stable for trial in trials if trial.is_stable is not None]),
         "too_short": _mean([trial.found.verdict == "too_short" for trial in trials]),
     }
     for level in LEVELS:
         found = [trial.found.p_value <= level for trial in trials]
-        false = [trial.p_unmarked <= level for trial in trials]
+        false = [trial.p_unmarked <= level for trial in trials if trial.p_unmarked is not None]
         summary[f"at {level}"] = {
             "found": _mean(found),
-            "ceiling": _mean([min(1.0, level * trial.variants) for trial in trials]),
+            "ceiling": _mean([min(1.0, level * trial.variants) for trial in trials if trial.variants]),
             "interval_95": _interval(found, [trial.row.doc for trial in trials]),
             "unmarked_flagged": _mean(false),
             "wrong_key_flagged": _mean([trial.p_wrong_key <= level for trial in trials]),
-            "paper_detection_rate": _mean([*found, *(not flagged for flagged in false)]),
+            "paper_detection_rate": _mean([*found, *(not flagged for flagged in false)] if false else []),
         }
     return summary
 
@@ -71,7 +72,7 @@ def _converse(rows: Sequence[Row], seed: int) -> dict[int, tuple[float, float]]:
 
 
 def terms_in(text: str) -> list[Term]:
-    return table_terms(get_analyzer(V1.name).analyze(text, skip_repeats=True))
+    return table_terms(get_analyzer().analyze(text, skip_repeats=True))
 
 
 def rates_by_key(texts: Sequence[Sequence[Term]], keys: int, seed: int, level: float = 0.01) -> dict[str, float]:
@@ -101,8 +102,14 @@ def rates_by_key(texts: Sequence[Sequence[Term]], keys: int, seed: int, level: f
     }
 
 
+def means_of(results: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    """Each figure's mean over the results that have it."""
+    names = dict.fromkeys(name for result in results for name in result)
+    return {"texts": len(results), **{name: _mean([one[name] for one in results if name in one]) for name in names}}
+
+
 def _mean(values: Sequence[float]) -> float:
-    return round(float(np.mean(values)), 4)
+    return round(float(np.mean(values)), 5) if values else math.nan
 
 
 def _interval(outcomes: Sequence[bool], docs: Sequence[str]) -> list[float]:

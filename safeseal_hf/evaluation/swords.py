@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from ..lookup.analyzer import get_analyzer
-from ..schemes import V1
 
 _BANDS = (0.0, 0.64, 0.82, 0.94, 1.0)
 
@@ -20,7 +19,7 @@ def agreement_with_people(path: Path) -> dict[str, object]:
         scores = {substitute["lemma"]: substitute["score"] for substitute in target["substitutes"]}
         # Many targets stand in dialogue, where the marker would make no edit.
         context = target["context"].translate({ord(mark): " " for mark in '"“”'})
-        for site in get_analyzer(V1.name).analyze(context).sites:
+        for site in get_analyzer().analyze(context).sites:
             if site.start == target["offset"] and site.end - site.start == len(target["target"]):
                 pairs += [(c.fit, scores[c.lemma]) for c in site.candidates if c.fit and c.lemma in scores]
     fits, people = np.array(pairs).T

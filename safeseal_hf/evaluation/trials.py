@@ -6,15 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from ..detection.exact import judge_table
+from ..detection.exact import judge
 from ..detection.results import Detection
+from ..detection.suspect import read_suspect
 from ..evidence.weighing import rank_under
 from ..keys import throwaway_key
 from ..lookup.analyzer import get_analyzer
+from ..lookup.protection.requested import Source
 from ..lookup.table import LookupTable
 from ..marking.limits import Request
-from ..marking.marker import mark_table
 from ..marking.results import MarkedText
+from ..marking.rounds import mark_table
+from ..marking.watermarker import SafeSealWatermarker
 from ..schemes import DEFAULT_FPR, V1, Strength
 from .corpus import Row
 from .workers import in_workers
@@ -22,14 +25,16 @@ from .workers import in_workers
 
 @dataclass(frozen=True)
 class Trial:
+    """What was not measured is None."""
+
     row: Row
     marked: MarkedText
     found: Detection
-    p_unmarked: float
+    p_unmarked: float | None
     p_wrong_key: float
-    is_stable: bool
+    is_stable: bool | None
     """Whether marking it again changes nothing."""
-    variants: float
+    variants: float | None
     """How many texts the marker could choose among, one choice a lemma. Each passes a test at its nominal rate."""
 
 
@@ -41,30 +46,38 @@ def run_trials(
     return {strength: [trials[index] for trials in results] for index, strength in enumerate(strengths)}
 
 
+def stream_trials(rows: Sequence[Row], strength: str, seed: int) -> list[Trial]:
+    """Under the same keys as `run_trials` with this seed."""
+    return in_workers(partial(_try_stream, strength=strength, seed=seed), rows, "streaming")
+
+
+def _try_stream(row: Row, strength: str, seed: int) -> Trial:
+    key, wrong = (throwaway_key(seed, row.id, use) for use in ("right", "wrong"))
+    stream, rank = SafeSealWatermarker(strength=strength).stream([row.text], key), rank_under(key, V1.name)
+    suspect = read_suspect("".join(stream), V1)
+    marked = MarkedText(suspect.text, stream.edits, stream.p_value, stream.skipped)
+    (p_wrong,) = suspect.test.p_values([rank_under(wrong, V1.name)])
+    return Trial(row, marked, judge(suspect, rank, DEFAULT_FPR), None, p_wrong, None, None)
+
+
 def try_row(row: Row, strengths: Sequence[str], seed: int, prompts: bool = False) -> list[Trial]:
-    analyzer, prompt = get_analyzer(V1.name), row.prompt if prompts else ""
+    analyzer, prompt = get_analyzer(), Source(row.prompt if prompts else "")
     rank, wrong = (rank_under(throwaway_key(seed, row.id, use), V1.name) for use in ("right", "wrong"))
-    table, unmarked = _tables(row.text)
-    p_unmarked = judge_table(row.text, unmarked, rank, DEFAULT_FPR).p_value
+    table = analyzer.analyze(row.text)
+    p_unmarked = judge(read_suspect(row.text, V1, table=table), rank, DEFAULT_FPR).p_value
     trials = []
     for strength in map(V1.strength, strengths):
         marked = mark_table(Request(row.text, prompt=prompt), table, rank, strength, analyzer)
-        again, suspect = _tables(marked.text)
+        again = analyzer.analyze(marked.text)
+        suspect = read_suspect(marked.text, V1, table=again)
         is_stable = not mark_table(Request(marked.text, prompt=prompt), again, rank, strength, analyzer).edits
-        found, other = (judge_table(marked.text, suspect, one, DEFAULT_FPR) for one in (rank, wrong))
-        trials.append(Trial(row, marked, found, p_unmarked, other.p_value, is_stable, _variants(table, strength)))
+        found, other = (judge(suspect, one, DEFAULT_FPR) for one in (rank, wrong))
+        trials.append(Trial(row, marked, found, p_unmarked, other.p_value, is_stable, variants_in(table, strength)))
     return trials
 
 
-def _variants(table: LookupTable, strength: Strength) -> float:
+def variants_in(table: LookupTable, strength: Strength) -> float:
     choices: dict[str, set[str]] = defaultdict(set)
     for site in table.sites:
         choices[site.lemma] |= {candidate.lemma for candidate in site.candidates if candidate.fit >= strength.least_fit}
     return math.prod(1.0 + len(others) for others in choices.values())
-
-
-def _tables(text: str) -> tuple[LookupTable, LookupTable]:
-    """The marker's and the detector's. They differ only where a sentence is repeated."""
-    analyzer = get_analyzer(V1.name)
-    table = analyzer.analyze(text)
-    return table, analyzer.analyze(text, skip_repeats=True) if table.text.has_repeats else table

@@ -12,12 +12,11 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _MOST_WORKERS = 8
-_JOBS_A_TURN = 10
 
 
-def in_workers(work: Callable[[Job], Result], jobs: Sequence[Job], title: str) -> list[Result]:
+def in_workers(work: Callable[[Job], Result], jobs: Sequence[Job], title: str, jobs_a_turn: int = 5) -> list[Result]:
     """The processes are new each time, so they load whatever data files were written in the meantime."""
     context = multiprocessing.get_context("spawn")
     count = min(_MOST_WORKERS, context.cpu_count())
     with ProcessPoolExecutor(count, context, initializer=torch.set_num_threads, initargs=(1,)) as pool:
-        return list(tqdm(pool.map(work, jobs, chunksize=_JOBS_A_TURN), desc=title, total=len(jobs), disable=None))
+        return list(tqdm(pool.map(work, jobs, chunksize=jobs_a_turn), desc=title, total=len(jobs), disable=None))

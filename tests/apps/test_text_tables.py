@@ -6,7 +6,7 @@ from datasets import Dataset, DatasetDict
 
 from safeseal_hf import SafeSealError
 from safeseal_hf.apps.cli import main
-from safeseal_hf.apps.text_tables import read_table
+from safeseal_hf.apps.files.text_tables import read_table
 
 TEXTS = ["NA", 'A café, "quoted"; and\u2028more', "007"]
 JSON_LINES = "".join(

@@ -1,13 +1,17 @@
-"""Test text files for a key's mark."""
+"""Test files, tables of texts or folders for a key's mark: whose it is, where it is, or across all of them."""
 
-import json
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
+from pathlib import Path
 
-from ...schemes import DEFAULT_FPR, V1
-from ..display import detection_summary, printable
-from ..text_files import read_text
-from .options import add_common_options, key_of
+from ...errors import InputError
+from ...keys import SafeSealKey, named_keys
+from ...schemes import DEFAULT_FPR
+from ..files.key_lists import derived_keys, keys_in
+from ..files.outputs import check_output
+from ..files.records import Selection
+from ..files.sources import count_texts, sources_in
+from ..report import MOST_TEXTS, report_files
+from .options import add_common_options, add_table_options, key_of
 
 _EXIT_CODES = {"not_found": 1, "too_short": 3, "marked": 0}
 
@@ -15,35 +19,52 @@ _EXIT_CODES = {"not_found": 1, "too_short": 3, "marked": 0}
 def add_arguments(command: ArgumentParser) -> None:
     command.epilog = (
         "Exits with 0 for marked, 1 for not found, 2 on an error and 3 for too short. "
-        "Of several files, 0 means that all are marked."
+        "Of several texts, 0 means that all are marked."
     )
-    command.add_argument("files", metavar="FILE", nargs="+", help="a text file, or - for standard input")
-    command.add_argument("--fpr", type=float, default=DEFAULT_FPR, help="false-positive rate (default: %(default)s)")
-    command.add_argument("--json", action="store_true", help="print one JSON object a text")
-    command.add_argument("--detector", metavar="REPO", help="a trained detector's Hub id or folder: adds a probability")
+    add = command.add_argument
+    add("files", metavar="FILE", nargs="+", help="a file, a folder, or - for standard input")
+    add("--fpr", type=float, default=DEFAULT_FPR, help="false-positive rate (default: %(default)s)")
+    add("--json", action="store_true", help="print one JSON object a text")
+    add("--output", "-o", type=Path, metavar="FILE", help="write those objects here; a stopped job then resumes")
+    add("--report", type=Path, metavar="PAGE", help="write PAGE.html and PAGE.json for a third party")
+    add("--keys", type=Path, metavar="FOLDER", help="name which of this folder's keys marked the text")
+    add("--derive-from", metavar="FILE", help="name which user did, from a file with one user's name a line")
+    kind = command.add_mutually_exclusive_group().add_argument
+    kind("--locate", action="store_true", help="find the marked passages of a long text")
+    kind("--corpus", action="store_true", help="pool all the texts into one test")
+    kind("--detector", metavar="REPO", help="a trained detector's Hub id or folder: adds a probability")
+    add_table_options(command)
     add_common_options(command)
 
 
 def run(options: Namespace) -> int:
-    key, texts = key_of(options), [read_text(name).text for name in options.files]
+    keys = _keys(options)
+    outputs = [*filter(None, [options.output]), *(report_files(options.report) if options.report else ())]
+    sources = sources_in(options.files, Selection(options.column, options.role), options.format, besides=outputs)
+    taken = {Path(name).resolve() for name in (*(source.name for source in sources), options.derive_from) if name}
+    for path in outputs:
+        check_output(path)
+        if path.resolve() in taken:
+            raise InputError(f"Cannot write {path}: this command reads it, or writes something else to it.")
+        taken.add(path.resolve())
+    total = count_texts(sources)
+    if options.report and not options.corpus and total > MOST_TEXTS:
+        raise InputError(
+            f"A report takes up to {MOST_TEXTS:,} texts, and there are {total:,}. Pool them with --corpus."
+        )
 
-    from ...detection.modeling import SafeSealDetector
-    from ...lookup.analyzer import usable_device
+    from ..detection_run import detect
 
-    if options.detector:
-        detector = SafeSealDetector.from_pretrained(options.detector, scheme=options.scheme)
-    else:
-        detector = SafeSealDetector.from_scheme(options.scheme or V1.name)
-    detector.to(usable_device(options.device))
-    verdicts = set()
-    for name, text in zip(options.files, texts, strict=True):
-        found = detector.detect(text, key, fpr=options.fpr)
-        verdicts.add(found.verdict)
-        if options.json:
-            about = {"file": name, "scheme": detector.config.scheme, "key_fingerprint": key.fingerprint}
-            print(json.dumps({**about, **asdict(found)}), flush=True)
-        else:
-            summary = detection_summary(found.verdict, found.p_value, found.min_p_value)
-            head = "" if found.probability is None else f"; the trained head gives {found.probability:.3f}"
-            print(f"{printable(name)}: {summary}{head}", flush=True)
+    verdicts = detect(options, keys, sources, total)
     return next(code for verdict, code in _EXIT_CODES.items() if verdict in verdicts)
+
+
+def _keys(options: Namespace) -> dict[str, SafeSealKey]:
+    if options.keys and options.key_file:
+        raise InputError("Pass --keys or --key-file, and not both.")
+    keys = named_keys(keys_in(options.keys)) if options.keys else {"": key_of(options)}
+    if options.derive_from:
+        keys = derived_keys(keys, options.derive_from)
+    if options.detector and "" not in keys:
+        raise InputError("A trained detector takes one key. Leave out --detector to try several.")
+    return keys

@@ -5,7 +5,8 @@ from typing import Any
 
 from ...schemes import DEFAULT_GENERATOR
 from ..delivery import deliver
-from ..text_files import TextFile, read_text
+from ..files.outputs import check_output
+from ..files.text_files import Encoding, read_text
 from .options import add_marking_options, key_of, marking_settings
 
 
@@ -20,11 +21,13 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     key, settings = key_of(options), marking_settings(options)
+    if options.output:
+        check_output(options.output)
     prompt = read_text("-").text if options.prompt == "-" else options.prompt
 
     from transformers import pipeline, set_seed
 
-    from ...lookup.analyzer import usable_device
+    from ...lookup.inputs import usable_device
 
     model, revision = (options.model, None) if options.model else DEFAULT_GENERATOR
     task: Any = "safeseal-generation"
@@ -39,5 +42,5 @@ def run(options: Namespace) -> int:
         return_edits=True,
     )
     text = result["generated_text"] + "\n"
-    deliver(text, TextFile(text, "utf-8"), result["watermark"], options)
+    deliver(text, Encoding(), result["watermark"], options)
     return 0

@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError
 from ...keys import SafeSealKey, resolve_key
 from ...schemes import V1, get_scheme
-from ..text_files import check_output
+from ..files.sources import FORMATS
 
 
 def positive(kind: Callable[[str], float]) -> Callable[[str], float]:
@@ -39,13 +39,23 @@ def add_common_options(command: ArgumentParser) -> None:
     command.add_argument("--device", default="cpu", help="a torch device (default: %(default)s)")
 
 
-def add_marking_options(command: ArgumentParser) -> None:
-    command.add_argument("--output", "-o", type=Path, metavar="FILE", help="write the marked text here")
+def add_table_options(command: ArgumentParser) -> None:
+    command.add_argument("--format", choices=FORMATS, help="default: by the file's suffix, else text")
+    command.add_argument("--column", metavar="NAME", help="where a table has its texts (default: text, else messages)")
+    command.add_argument("--role", help="whose turns of a chat transcript (default: assistant)")
+
+
+def add_wording_options(command: ArgumentParser) -> None:
     command.add_argument("--strength", choices=list(V1.strengths), help="default: balanced")
     command.add_argument("--protect", action="append", metavar="TERM", help="leave this term alone; repeatable")
     command.add_argument("--never-use", action="append", metavar="WORD", help="never put this word in; repeatable")
-    command.add_argument("--show-edits", action="store_true", help="show each edit beside the old word, on stderr")
     add_common_options(command)
+
+
+def add_marking_options(command: ArgumentParser) -> None:
+    command.add_argument("--output", "-o", type=Path, metavar="FILE", help="write the marked text here")
+    command.add_argument("--show-edits", action="store_true", help="show each edit beside the old word, on stderr")
+    add_wording_options(command)
 
 
 def key_of(options: Namespace) -> SafeSealKey:
@@ -53,7 +63,5 @@ def key_of(options: Namespace) -> SafeSealKey:
 
 
 def marking_settings(options: Namespace) -> dict[str, Any]:
-    if options.output:
-        check_output(options.output)
     names = ("scheme", "strength", "protect", "never_use")
     return {name: value for name in names if (value := getattr(options, name)) is not None}

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...keys import SafeSealKey
 from ...schemes import V1
-from ..text_files import check_detector_folder
+from ..files.outputs import check_detector_folder
 from .options import add_scheme_option, positive
 
 
@@ -33,7 +33,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add_scheme_option(command)
     add("--strength", "the strength to mark at", choices=list(V1.strengths), default="balanced")
     add("--attack", "add copies with this share of words substituted", type=float, metavar="SHARE")
-    add("--encoder", "a Hub id or a folder", default=V1.encoder)
+    add("--encoder", "a Hub id or a folder", default=V1.encoder.name)
     add("--paper-head", "train the paper's head, which sees the text and the key alone", action="store_true")
     add("--epochs", "passes over the pairs", type=positive(float), default=2.0)
     add("--batch-size", "pairs a step, on each device", type=positive(int), default=16, metavar="N")
@@ -49,7 +49,8 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from ...training.key_ring import named_keys, throwaway_keys
+    from ...keys import named_keys
+    from ...training.key_ring import throwaway_keys
 
     if options.throwaway_keys:
         keys = throwaway_keys(options.throwaway_keys, options.seed)

@@ -1,0 +1,82 @@
+"""`safeseal detect`: from checked files to findings on the screen, in a file and in a report."""
+
+import hashlib
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from functools import partial
+
+from tqdm.auto import tqdm
+
+from ..detection.modeling import SafeSealDetector
+from ..keys import SafeSealKey
+from ..lookup.inputs import usable_device
+from ..schemes import V1
+from .display import detection_summary
+from .files.journal import Journal, journal_beside
+from .files.outputs import atomically
+from .files.sources import Source
+from .inquiry import Finding, Inquiry
+from .report import text_digest, write_report
+
+Texts = Iterator[tuple[Finding, str]]
+"""Each with where it stands."""
+
+
+def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequence[Source], total: int) -> set[str]:
+    """Returns the verdicts that were given."""
+    inquiry = Inquiry(_detector(options), keys, options.fpr, options.locate)
+    settings = [getattr(options, name) for name in ("scheme", "detector", "fpr", "locate", "corpus")]
+    job = settings, [(name, key.fingerprint) for name, key in keys.items()]
+    texts, verdicts, reported = _texts(sources, total), set(), []
+    with journal_beside(options.output or options.report, job) as journal:
+        with atomically(options.output) if options.output else nullcontext() as file:
+            for finding, text in (_pooled if options.corpus else _each)(inquiry, texts, journal):
+                verdicts.add(finding["verdict"])
+                if file:
+                    file.write(json.dumps(finding).encode() + b"\n")
+                if not file or options.corpus:
+                    tqdm.write(json.dumps(finding) if options.json else detection_summary(finding))
+                    sys.stdout.flush()
+                if options.report:
+                    reported.append((finding, text))
+        if options.report:
+            write_report(options.report, reported, keys, options.fpr)
+    return verdicts
+
+
+def _detector(options: Namespace) -> SafeSealDetector:
+    if options.detector:
+        detector: SafeSealDetector = SafeSealDetector.from_pretrained(options.detector, scheme=options.scheme)
+    else:
+        detector = SafeSealDetector.from_scheme(options.scheme or V1.name)
+    detector.to(usable_device(options.device))
+    return detector
+
+
+def _texts(sources: Sequence[Source], total: int) -> Texts:
+    with tqdm(total=total, desc="Testing", unit=" texts", disable=total == 1) as bar:
+        for source in sources:
+            for record in filter(lambda record: record.cells, source.records()):
+                yield {"file": source.name, **({"line": record.line} if record.line else {})}, record.text
+                bar.update()
+
+
+def _each(inquiry: Inquiry, texts: Texts, journal: Journal) -> Texts:
+    for place, text in texts:
+        found = journal.recall(text, partial(inquiry.about_text, text))
+        yield {**place, "sha256": text_digest(text), **found}, text
+
+
+def _pooled(inquiry: Inquiry, texts: Texts, journal: Journal) -> Texts:
+    digests = hashlib.sha256()
+
+    def hashed() -> Iterator[str]:
+        for _, text in texts:
+            digests.update(f"{text_digest(text)}\n".encode())
+            yield text
+
+    found = inquiry.about_corpus(hashed(), journal)
+    yield {"sha256": digests.hexdigest(), **found}, ""

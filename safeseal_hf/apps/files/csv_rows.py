@@ -1,0 +1,85 @@
+"""CSV as spreadsheets write it: any usual delimiter, titles above the heading, and blank rows."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+
+from ...schemes import MAX_CHARACTERS
+from .records import PLAIN, Cell, Record, RowError, Selection, Spelling
+
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_LINES = 20
+_QUOTED = Spelling(re.compile(r'""|.', re.DOTALL))
+
+
+def csv_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
+    """No word that an edit puts in holds a quotation mark or a delimiter, so a cell's quoting can stay as it is."""
+    if selection.role:
+        raise ValueError("--role is for JSON Lines, and this is CSV")
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_CHARACTERS))
+    column, lines = selection.column or "text", iter(lines)
+    opening = list(islice(lines, _MOST_TITLE_LINES))
+    first, delimiter, names = _heading(opening, column)
+    wanted = [_index(names, name, first + 1) for name in (column, selection.prompt_column) if name]
+    names[wanted[0]] = column
+    yield Record("".join(opening[: first + 1]))
+    for number, raw, cells in _rows(chain(opening[first + 1 :], lines), delimiter, first + 2):
+        if not any(cell.strip() for cell in cells):
+            yield Record(raw)
+        elif any(cell.strip() for cell in cells[len(names) :]):
+            raise RowError(number, f"the row has more cells than the heading, {names}")
+        else:
+            prompt = "".join(cells[index] for index in wanted[1:] if index < len(cells))
+            texts = [_cell(raw, delimiter, cells, wanted[0], prompt)] if wanted[0] < len(cells) else []
+            yield Record(raw, texts, number, dict(zip(names, cells, strict=False)))
+
+
+def _heading(lines: list[str], column: str) -> tuple[int, str, list[str]]:
+    """The first line that names the column, in any case. One with other names beside it goes before a title."""
+    found = []
+    for number, line in enumerate(lines):
+        for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
+            with suppress(csv.Error):
+                names = [name.strip() for name in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+                if column.lower() in map(str.lower, names):
+                    found.append((number, delimiter, names))
+    if not found:
+        first = next((line.strip() for line in lines if line.strip()), "")
+        raise ValueError(f"there is no column {column!r}. Its first line is {first[:200]!r}")
+    is_title = sum(map(bool, found[0][2])) == 1
+    return next((one for one in found if is_title and sum(map(bool, one[2])) > 1), found[0])
+
+
+def _index(names: list[str], name: str, line: int) -> int:
+    exact = [at for at, one in enumerate(names) if one == name]
+    found = exact or [at for at, one in enumerate(names) if one.lower() == name.lower()]
+    if len(found) != 1:
+        raise RowError(line, f"the heading has {'several columns' if found else 'no column'} named {name!r}")
+    return found[0]
+
+
+def _rows(lines: Iterable[str], delimiter: str, number: int) -> Iterator[tuple[int, str, list[str]]]:
+    """Each with the number of its first line, and as it is written."""
+    taken: list[str] = []
+
+    def noted() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line
+
+    try:
+        for cells in csv.reader(noted(), delimiter=delimiter, strict=True, skipinitialspace=True):
+            yield number, "".join(taken), cells
+            number += len(taken)
+            taken.clear()
+    except csv.Error as error:
+        raise RowError(number, error) from None
+
+
+def _cell(raw: str, delimiter: str, cells: list[str], index: int, prompt: str) -> Cell:
+    gap = re.escape(delimiter)
+    before = re.match(rf'(?: *+(?:"(?:[^"]++|"")*+"|[^{gap}]*+){gap}){{{index}}} *+(?P<quote>"?)', raw)
+    assert before
+    return Cell(cells[index], before.end(), _QUOTED if before["quote"] else PLAIN, prompt)

@@ -1,0 +1,66 @@
+"""What `safeseal detect` asks about a text or a corpus, and the findings as it prints them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from ..detection.attribution import attribute
+from ..detection.corpus import Corpus, contribution_of
+from ..detection.exact import checked_fpr, evidence_in, verdict_on
+from ..detection.localisation import locate
+from ..detection.modeling import SafeSealDetector
+from ..detection.suspect import Suspect, read_suspect
+from ..evidence.weighing import ranks_under
+from ..keys import SafeSealKey
+from ..schemes import get_scheme
+from .files.journal import Journal
+
+Finding = dict[str, Any]
+
+
+class Inquiry:
+    """`keys` are named, or are one key under the empty name."""
+
+    def __init__(self, detector: SafeSealDetector, keys: Mapping[str, SafeSealKey], fpr: float, locates: bool) -> None:
+        self._detector, self._keys, self._fpr, self._locates = detector, keys, checked_fpr(fpr), locates
+        self._scheme = get_scheme(detector.config.scheme)
+        self._ranks = ranks_under(keys.get(""), None if "" in keys else keys, self._scheme.name)
+
+    def about_text(self, text: str) -> Finding:
+        if "" in self._keys and not self._locates:
+            return self._stamped(asdict(self._detector.detect(text, self._keys[""], fpr=self._fpr)))
+        suspect = self._read(text)
+        found = self._passages(suspect) if self._locates else asdict(attribute(suspect.test, self._ranks, self._fpr))
+        rank = self._ranks.get(found["name"] or "")
+        return self._stamped(
+            {**found, "evidence": [asdict(word) for word in evidence_in(suspect, rank)] if rank else []}
+        )
+
+    def about_corpus(self, texts: Iterable[str], journal: Journal) -> Finding:
+        corpus = Corpus(self._scheme)
+        for text in filter(corpus.admits, texts):
+            corpus.add(journal.recall(text, lambda: contribution_of(self._read(text))))  # noqa: B023
+        return self._stamped(asdict(corpus.judge(self._ranks, self._fpr)))
+
+    def _passages(self, suspect: Suspect) -> Finding:
+        """With no passage there is no p-value, but only that it is above the rate asked for."""
+        passages = locate(suspect, self._ranks, self._fpr)
+        best = min(passages, key=lambda passage: passage.p_value, default=None)
+        return {
+            "name": best and best.name,
+            "verdict": "marked" if best else verdict_on(suspect.test, 1.0, self._fpr / len(self._ranks)),
+            "p_value": best and best.p_value,
+            "passages": [asdict(passage) for passage in passages],
+        }
+
+    def _read(self, text: str) -> Suspect:
+        return read_suspect(text, self._scheme, self._detector.device)
+
+    def _stamped(self, found: Finding) -> Finding:
+        key = self._keys.get(found.get("name") or "")
+        return {
+            "scheme": self._scheme.name,
+            "key_fingerprint": key and key.fingerprint,
+            "keys_tried": len(self._keys),
+            **found,
+        }

@@ -1,0 +1,53 @@
+"""Scheme `paper` beside `v1`, on the same texts."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from statistics import mean
+
+import torch
+
+from ..detection.exact import judge
+from ..detection.suspect import read_suspect
+from ..evidence.weighing import rank_under
+from ..keys import throwaway_key
+from ..marking.deviation import deviation_of
+from ..marking.limits import Request
+from ..marking.marker import Marker
+from ..marking.paper import playing_sites
+from ..schemes import DEFAULT_FPR, PaperScheme, get_scheme
+from .corpus import Row
+from .trials import Trial, variants_in
+from .workers import in_workers
+
+_WARM_UP = Request("Many people often try to buy a house.")
+
+
+def try_scheme(rows: Sequence[Row], scheme: str, seed: int) -> tuple[list[Trial], list[dict[str, float]]]:
+    """For each text, its trial and what its table holds."""
+    results = in_workers(partial(_try, name=scheme, seed=seed), rows, scheme, jobs_a_turn=1)
+    return [trial for trial, _ in results], [figures for _, figures in results]
+
+
+def _try(row: Row, name: str, seed: int) -> tuple[Trial, dict[str, float]]:
+    scheme, request = get_scheme(name), Request(row.text)
+    rank, wrong = (rank_under(throwaway_key(seed, row.id, use), name) for use in ("right", "wrong"))
+    marker = Marker(scheme, scheme.strength("balanced"), rank, torch.device("cpu"))
+    marker.mark(_WARM_UP)
+    started = time.process_time()
+    table = marker.analyzer.analyze(row.text)
+    marked = marker.mark(request, table)
+    seconds, suspect = time.process_time() - started, read_suspect(marked.text, scheme)
+    (p_unmarked,) = read_suspect(row.text, scheme, table=table).test.p_values([rank])
+    found, (p_wrong,) = judge(suspect, rank, DEFAULT_FPR), suspect.test.p_values([wrong])
+    sites = playing_sites(request, table, marker.strength, fewest=2 if isinstance(scheme, PaperScheme) else 1)
+    deviation = deviation_of(request, marker, table)
+    figures = {
+        "sites": len(sites),
+        "candidates_a_site": mean([len(site.candidates) for site in sites] or [0]),
+        "deviation": deviation.value,
+        "deviation_lower": deviation.lower,
+        "deviation_upper": deviation.upper,
+        "seconds_on_one_core": seconds,
+    }
+    return Trial(row, marked, found, p_unmarked, p_wrong, None, variants_in(table, marker.strength)), figures

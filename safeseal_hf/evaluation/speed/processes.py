@@ -1,0 +1,71 @@
+"""What needs a process of its own: the time to start, and the time and memory that much text takes."""
+
+import json
+import multiprocessing
+import subprocess
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from itertools import cycle
+from statistics import mean, median
+
+from ...keys import throwaway_key
+from ...marking.watermarker import SafeSealWatermarker
+from ...schemes import V1
+from .clock import timed
+
+_OURS = """
+import json
+from safeseal_hf import SafeSealKey, SafeSealWatermarker
+SafeSealWatermarker().mark(json.loads(input()), SafeSealKey.generate())
+"""
+_LOADING = f"""
+from transformers import AutoModelForMaskedLM, AutoTokenizer
+from safeseal_hf.lookup.parser import load_parser
+for kind in (AutoTokenizer, AutoModelForMaskedLM):
+    kind.from_pretrained({V1.encoder.name!r}, revision={V1.encoder.revision!r}, local_files_only=True)
+load_parser()
+"""
+
+
+def time_start(texts: Sequence[str], rounds: int) -> dict[str, float]:
+    ours, loading = list[float](), list[float]()
+    for text in texts[:rounds]:
+        for times, script in ((ours, _OURS), (loading, _LOADING)):
+            line = json.dumps(text).encode()
+            timed(times, subprocess.run, [sys.executable, "-c", script], input=line, capture_output=True, check=True)
+    return {"start_seconds": median(ours), "start_over_loading": median(ours) / median(loading)}
+
+
+def time_scale(texts: Sequence[str], words: int) -> dict[str, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_scale, texts, words).result()
+
+
+def _scale(texts: Sequence[str], words: int) -> dict[str, float]:
+    """A tenth of the words is timed before and after the whole."""
+    marker, key, rows, report = SafeSealWatermarker(), throwaway_key("speed"), cycle(texts), {}
+    each = len(texts[0].split())
+    count = max(1, words // 10 // each)
+    for third in (1, 2, 3):
+        marker.mark([next(rows) for _ in range(count)], key)
+        report[f"peak_megabytes_after_{third * count}_rows"] = _peak_megabytes()
+    short, long = list[float](), list[float]()
+    for times, size in ((short, count), (long, 10 * count), (short, count)):
+        timed(times, marker.mark, "\n\n".join(next(rows) for _ in range(size)), key)
+    return {
+        **report,
+        "words": 10 * count * each,
+        "peak_megabytes": _peak_megabytes(),
+        "seconds": long[0],
+        "time_a_word_over_that_at_a_tenth": long[0] / 10 / mean(short),
+    }
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "linux":  # There getrusage counts the parent's peak too.
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024 / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

@@ -1,0 +1,56 @@
+"""The cost of marking, streaming and detecting one text."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import median
+from typing import Any
+
+import torch
+from transformers import AutoModelForMaskedLM, AutoTokenizer
+
+from ...detection.modeling import SafeSealDetector
+from ...keys import SafeSealKey, throwaway_key
+from ...marking.watermarker import SafeSealWatermarker
+from ...schemes import V1
+from .clock import timed
+
+WARM_UP = 5
+
+
+def time_texts(texts: Sequence[str]) -> dict[str, float]:
+    """Medians. The plain pass is that of transformers in float32, with and without the output head."""
+    tokenizer: Any = AutoTokenizer.from_pretrained(V1.encoder.name, revision=V1.encoder.revision)
+    model = AutoModelForMaskedLM.from_pretrained(V1.encoder.name, revision=V1.encoder.revision, dtype=torch.float32)
+    marker, detector = SafeSealWatermarker(), SafeSealDetector.from_scheme(V1.name)
+    times: dict[str, list[float]] = defaultdict(list)
+    held = []
+    for index, text in enumerate(texts):
+        key, inputs = throwaway_key("speed", index), tokenizer(text, truncation=True, return_tensors="pt")
+        marked = timed(times["marking"], marker.mark, text, key)
+        with torch.inference_mode():
+            timed(times["pass"], model.roberta, **inputs)
+            timed(times["pass_with_head"], model, **inputs)
+        timed(times["detection"], detector.detect, marked.text, key)
+        held.append(timed(times["first_piece"], _words_before_first_piece, marker, text, key))
+    seconds = {name: median(values[WARM_UP:]) for name, values in times.items()}
+    return {
+        "texts": len(texts) - WARM_UP,
+        **{f"{name}_seconds": value for name, value in seconds.items()},
+        "words_before_first_piece": median(held),
+        "marking_over_pass": seconds["marking"] / seconds["pass"],
+        "marking_over_pass_with_head": seconds["marking"] / seconds["pass_with_head"],
+        "detection_over_marking": seconds["detection"] / seconds["marking"],
+    }
+
+
+def _words_before_first_piece(marker: SafeSealWatermarker, text: str, key: SafeSealKey) -> int:
+    taken = []
+
+    def words() -> Iterator[str]:
+        for word in re.findall(r"\s*\S+", text):
+            taken.append(word)
+            yield word
+
+    next(marker.stream(words(), key))
+    return len(taken)
