@@ -12,6 +12,8 @@ MAX_CHARACTERS = 2_000_000
 DEFAULT_FPR = 0.001
 LONG_STRETCH = 240
 
+Prices = tuple[tuple[float, float], ...]
+
 
 class Model(NamedTuple):
     name: str
@@ -27,7 +29,7 @@ class Strength:
     """How much risk the marker accepts for a stretch of text."""
 
     least_fit: float
-    prices: tuple[tuple[float, float], ...] = ()
+    prices: Prices = ()
     """Falling p-values, each with the faults that a nat of evidence is worth on the way down to it."""
     enough: float = 7e-4
     """At this p-value, as a detector will find it, the marker adds no more."""
@@ -82,13 +84,19 @@ class PaperScheme(Scheme):
     """How many words before a site enter its g-values."""
 
 
+def _strength(least_fit: float, prices: Prices, ending: Prices, long_ending: Prices) -> Strength:
+    return Strength(least_fit, prices + ending, long=Strength(least_fit, prices + long_ending, enough=5e-6))
+
+
 V1 = Scheme(
     name="v1",
     encoder=Model("distilbert/distilroberta-base", "fb53ab8802853c8e4fbdbcd0529f21fc6f459b2b"),
     strengths={
         "light": Strength(0.97, ((5e-4, 0.05), (1e-6, 0.01))),
-        "balanced": Strength(0.75, ((0.05, 0.06), (6e-3, 0.4), (5e-4, 0.25), (1e-6, 0.03))),
-        "strong": Strength(0.1, ((0.05, 0.4), (3e-3, 3.0), (3e-4, 1.0), (1e-8, 0.08))),
+        "balanced": _strength(
+            0.75, ((0.05, 0.06), (6e-3, 0.4), (5e-4, 0.25)), ((1e-6, 0.03),), ((3e-6, 0.25), (1e-7, 0.03))
+        ),
+        "strong": _strength(0.1, ((0.05, 0.4), (3e-3, 3.0), (3e-4, 1.0)), ((1e-8, 0.08),), ((3e-6, 1.0), (1e-8, 0.08))),
     },
 )
 

@@ -29,7 +29,9 @@ def test_mark_any_text(capsys):
     assert re.findall(r"^(ann|bob): (\w+)", capsys.readouterr().out, re.M) == [("ann", "marked"), ("bob", "not_found")]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", *(f"docs/{name}.md" for name in "guide files serving suspect-text".split())]
+)
 def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"(?s)```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"))

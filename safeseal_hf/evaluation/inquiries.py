@@ -21,6 +21,7 @@ from ..marking.marker import Marker
 from ..schemes import DEFAULT_FPR, V1
 from .corpus import Row
 from .rates import LEVELS, means_of
+from .trials import variants_in
 from .workers import in_workers
 
 USERS = 1_000
@@ -40,6 +41,8 @@ def _attribute(row: Row, strengths: Sequence[str], seed: int) -> dict[str, float
     texts = {name: _marker(users["0"], name).mark(Request(row.text), table).text for name in strengths}
     texts["marked again"] = _marker(users["1"], strengths[0]).mark(Request(texts[strengths[0]])).text
     result = {f"unmarked, accused at {level}": mean(p <= level for p in accused) for level in LEVELS}
+    for name in strengths:
+        result[f"{name}, ceiling at 0.01"] = min(1.0, 0.01 / USERS * variants_in(table, V1.strength(name)))
     for title, text in texts.items():
         found = attribute(read_suspect(text, V1).test, users, max(LEVELS))
         right = "1" if title == "marked again" else "0"

@@ -33,7 +33,7 @@ class SafeSealDetectionPipeline(Pipeline):
                 f"safeseal-detection takes a SafeSealDetector, not {type(model).__name__}. "
                 "It needs no generating model: leave `model` out for the exact test."
             )
-        if scheme and Path(model.name_or_path) == EXACT_DETECTOR:  # The caller named no model.
+        if scheme and model.name_or_path == str(EXACT_DETECTOR):  # The caller named no model.
             model = SafeSealDetector.from_scheme(scheme).to(model.device)
         model.config.require_scheme(scheme, "the pipeline")
         kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.

@@ -8,7 +8,7 @@ from ..table import Candidate
 from ..vocabulary import Vocabulary
 from ..wordnet import antonyms_of, lemma_of
 
-FILLERS = 15
+FILLERS = 9
 
 
 def candidates_at(place: Place, vocabulary: Vocabulary) -> Iterator[Candidate]:

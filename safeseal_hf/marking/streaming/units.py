@@ -64,7 +64,7 @@ def paced(strength: Strength, words: int, may_go_on: bool, is_found: bool) -> St
     dearest = max(price for _, price in strength.prices)
     patient = ((target, min(dearest, _PATIENT * spare)), (goal, spare))
     if is_found:
-        return replace(strength, prices=patient)
+        return replace(strength, prices=patient, long=None)
     if not may_go_on:
         return strength
     return replace(strength, prices=((target ** min(1.0, words / _PACE_WORDS), dearest), *patient))
