@@ -21,7 +21,9 @@ class Model(NamedTuple):
 
 
 DEFAULT_GENERATOR = Model("HuggingFaceTB/SmolLM2-135M-Instruct", "12fd25f77366fa6b3b4b768ec3050bf629380bac")
-SIMILARITY_MODEL = Model("distilbert/distilbert-base-uncased", "12040accade4e8a0f71eabdb258fecc2e7e948be")
+SIMILARITY_MODEL = Model(
+    "distilbert/distilbert-base-uncased-finetuned-sst-2-english", "714eb0fa89d2f80546fda750413ed43d93601a13"
+)
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ def test_ray_data(rows, expected, marker, detector, key, tmp_path, monkeypatch, 
     key.save(tmp_path / "a.key")
     monkeypatch.setenv("SAFESEAL_KEY_FILE", os.fspath(tmp_path / "a.key"))
     monkeypatch.setenv("RAY_USAGE_STATS_ENABLED", "0")
+    monkeypatch.setenv("RAY_worker_niceness", "0")
     request.addfinalizer(ray.shutdown)
     ray.init(address="local", num_cpus=2, include_dashboard=False, _node_ip_address="127.0.0.1")
     options = {"batch_size": 1, "fn_kwargs": {"key": key, **OPTIONS}}

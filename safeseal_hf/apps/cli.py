@@ -1,6 +1,7 @@
 """The `safeseal` command: its subcommands, and what becomes of their errors. Nothing here imports torch."""
 
 import argparse
+import io
 import re
 import sys
 import traceback
@@ -32,6 +33,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the terminal cannot show must not lose the verdict.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(options.run(options))
     except KeyboardInterrupt:

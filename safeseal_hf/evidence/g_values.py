@@ -18,9 +18,8 @@ if TYPE_CHECKING:
     from ..lookup.reader import ParsedText
 
 _TOKEN = re.compile(r"\w+")
-# Over all the words that could be sites, a marked text has about this many more ones a round than chance gives,
-# until the tournament has used up the candidates.
-_BIAS, _MOST_SURPLUS = 0.1, 1.2
+# In marked text a g-value is 1 more often than chance, by about this over the root of the number of rounds.
+_BIAS, _MOST_BIAS = 0.5, 0.2
 
 
 class Contexts:
@@ -114,7 +113,7 @@ class GValueTest:
 
     @property
     def _marked_share(self) -> float:
-        return 0.5 + min(_BIAS, _MOST_SURPLUS / self.rounds)
+        return 0.5 + min(_MOST_BIAS, _BIAS / math.sqrt(self.rounds))
 
     def _ones(self, word: str, context: str, rank: Rank) -> int:
         return (rank(word, context) >> (256 - self.rounds)).bit_count()

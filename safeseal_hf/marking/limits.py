@@ -16,6 +16,9 @@ from ..lookup.table import Candidate, LookupTable, Site
 from ..schemes import MAX_CHARACTERS
 from .results import Edit, apply_changes
 
+_RECURRENCE_RISK = 0.08
+"""That a noun in a stream comes again where its new name cannot stand."""
+
 Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
 NeverUse = str | Iterable[str]
 Prompt = str | Iterable[Mapping[str, object]]
@@ -66,9 +69,11 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
     def is_held(site: Site) -> bool:
         # A word that cleaning had to mend cannot be replaced without losing characters.
         mended = text[site.start : site.end] != site.place.slot.word
-        # A noun must change wherever it stands, and a stream does not know yet where that is.
+        return mended or protected.overlaps(site.start, site.end) or _names_in(site, request.prompt.words)
+
+    def weighed(site: Site, candidate: Candidate) -> Candidate:
         may_recur = request.may_go_on and site.term is not None and site.place.slot.is_noun
-        return mended or may_recur or protected.overlaps(site.start, site.end) or _names_in(site, request.prompt.words)
+        return candidate._replace(fit=candidate.fit - _RECURRENCE_RISK) if may_recur else candidate
 
     def is_allowed(site: Site, candidate: Candidate) -> bool:
         change = change_for(text, site, candidate)
@@ -83,7 +88,10 @@ def allowed_sites(request: Request, table: LookupTable) -> list[Site]:
         replace(site, candidates=())
         if any(map(is_held, fellows))
         else replace(
-            site, candidates=tuple(c for c in site.candidates if c.fit and all(is_allowed(f, c) for f in fellows))
+            site,
+            candidates=tuple(
+                weighed(site, c) for c in site.candidates if c.fit and all(is_allowed(f, c) for f in fellows)
+            ),
         )
         for site, fellows in zip(table.sites, fellows_of(table.sites), strict=True)
     ]

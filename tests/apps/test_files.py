@@ -58,7 +58,9 @@ FILES = {
         ensure_ascii=False,
     ).encode("utf-16"),
     "shared.jsonl": lambda t: json.dumps({"conversations": [{"from": "gpt", "value": t}]}).encode(),
-    "a.csv": lambda t: codecs.BOM_UTF8 + f'id,note,Text\r\n007,{quoted(TEXT)},{quoted(t)}\r\n,,\r\n\r\n"8"'.encode(),
+    "a.csv": lambda t: (
+        codecs.BOM_UTF8 + f'id,note,Text\r\n007,{quoted(TEXT)},{quoted(t)}\r\n,,\r\n\r\nTotal,,\r\n"8"'.encode()
+    ),
     "titled.csv": lambda t: f"Text\n\nid; text;\r1; {quoted(t)};\r".encode("cp1252"),
     "a.tsv": lambda t: f"text\tid\n{quoted(t)}\t1\n".encode("utf-16"),
     "deep/a.md": lambda t: t.encode(),

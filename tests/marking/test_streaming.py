@@ -123,6 +123,15 @@ def test_a_block_longer_than_the_window_stays_protected(marker, essay, key):
     assert not any(code.overlaps(edit.start, edit.end) for edit in stream.edits)
 
 
+def test_a_term_that_was_changed_keeps_its_new_name(marker, keys):
+    text = (
+        "Our main goal is simple to state, and anyone on the team can tell you about it. "
+        "We talk about that goal in the morning, and then we go back to the bench to work."
+    )
+    counts = {"".join(marker.stream([text], key, strength="strong")).count("goal") for key in keys[:8]}
+    assert counts == {0, 2}
+
+
 def test_a_term_is_protected_across_a_cut(marker, keys):
     text = f"{PROSE}\n\n{PROSE}"
     free = {"".join(marker.stream([text], key, strength="strong")) for key in keys[:6]}

@@ -4,7 +4,7 @@ import io
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO
@@ -49,7 +49,7 @@ class Source:
         read = json_records if self.format == "jsonl" else csv_records
         lines = self.lines()
         try:
-            yield from map(_within_limits, read(lines, self.selection))
+            yield from map(_checked, read(lines, self.selection))
         except InputError:
             raise
         except ValueError as error:
@@ -125,7 +125,8 @@ def _files_under(folder: str) -> Iterator[Path]:
         yield from (Path(root, name) for name in sorted(files) if not name.startswith((".", "~$")))
 
 
-def _within_limits(record: Record) -> Record:
+def _checked(record: Record) -> Record:
+    """Without its blank cells, such as a row of totals has."""
     if max([len(record.text), *(len(cell.prompt) for cell in record.cells)]) > MAX_CHARACTERS:
         raise RowError(record.line or 0, f"its text is longer than the limit of {MAX_CHARACTERS:,} characters")
-    return record
+    return replace(record, cells=[cell for cell in record.cells if cell.text.strip()])

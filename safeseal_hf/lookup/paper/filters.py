@@ -8,7 +8,7 @@ from ..table import Candidate
 from ..vocabulary import Vocabulary
 from ..wordnet import antonyms_of, lemma_of
 
-FILLERS = 9
+FILLERS = 10
 
 
 def candidates_at(place: Place, vocabulary: Vocabulary) -> Iterator[Candidate]:

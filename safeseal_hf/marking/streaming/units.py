@@ -4,7 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 from ...evidence.weighing import p_value, table_terms
-from ...lookup.analyzer import get_analyzer
+from ...lookup.analyzer import Analyzer, get_analyzer
 from ...lookup.reader import ReadText
 from ...lookup.stretches import STRETCH_WORDS
 from ...lookup.table import LookupTable
@@ -13,12 +13,12 @@ from ..limits import Request
 from ..marker import Marker
 from ..paper import mark_as_printed
 from ..readback import expectations_after
-from ..results import Edit
-from ..rounds import one_round
+from ..results import Edit, add_edits
+from ..rounds import Round, one_round
 from .window import Window
 
 _USUAL_WORDS = 150
-_PACE_WORDS = 110
+_PACE_WORDS = 70
 _PATIENT = 2.5
 
 
@@ -42,16 +42,28 @@ def mark_unit(request: Request, window: Window, marker: Marker, is_found: bool) 
         settled = ReadText(**vars(reader.parse(marked.text)), places=[])
         return MarkedUnit(marked.text, marked.edits, settled, marked.p_value)
     analyzer = get_analyzer(marker.device).after(window.read)
-    table = analyzer.analyze(request.text)
+    first = analyzer.analyze(request.text)
+    text, renamed = window.names.carried_on(request, first, marker.strength.least_fit)
+    table = _after(first, Round(text, renamed, 1.0), analyzer)
     part, words = _stretch(table, window.stretch_start)
     strength = paced(marker.strength, words, request.may_go_on, is_found)
     stretch = (part, max(words, _USUAL_WORDS) if request.may_go_on else words)
-    done = one_round(request, table, marker.rank, strength, analyzer, only=stretch)
-    if done.edits:
-        parsed = done.parsed or analyzer.parse(done.text)
-        table = analyzer.tabulate(analyzer.read(parsed, expectations_after(table, done.edits)))
+    done = one_round(replace(request, text=text), table, marker.rank, strength, analyzer, spared=renamed, only=stretch)
+    joined, edits = add_edits(request.text, renamed, done.edits)
+    if joined == done.text:
+        text, table = joined, _after(table, done, analyzer)
+    else:
+        edits = renamed
+    window.names.note(first, edits)
     expected = p_value(table_terms(table), marker.rank)
-    return MarkedUnit(done.text, done.edits, table.text, expected, ends_stretch=words >= STRETCH_WORDS)
+    return MarkedUnit(text, edits, table.text, expected, ends_stretch=words >= STRETCH_WORDS)
+
+
+def _after(table: LookupTable, done: Round, analyzer: Analyzer) -> LookupTable:
+    if not done.edits:
+        return table
+    parsed = done.parsed or analyzer.parse(done.text)
+    return analyzer.tabulate(analyzer.read(parsed, expectations_after(table, done.edits)))
 
 
 def paced(strength: Strength, words: int, may_go_on: bool, is_found: bool) -> Strength:

@@ -10,6 +10,7 @@ from ...lookup.protection.quotations import LONGEST_QUOTATION
 from ...lookup.protection.structure import protect_structure
 from ...lookup.reader import Block, Place, ReadText
 from ...lookup.slots import Slot
+from .names import Names
 
 _KEPT = LONGEST_QUOTATION
 _LONGEST = 2 * _KEPT
@@ -28,7 +29,7 @@ class Window:
         self.text = opening[:_DEEPEST] + lead[cut:]
         self.read = _nothing_read()
         """The analysis of how `text` begins. The rest held too little to analyse when it came."""
-        self.stretch_start = len(self.text)
+        self.stretch_start, self.names = len(self.text), Names()
         self.is_lost = len(opening) > _DEEPEST
         """Whether the text is nested too deeply to follow. Nothing after that is marked."""
 
