@@ -53,6 +53,9 @@ def refuse_what_reveals(body: Json) -> None:
     if asked:
         message = f"{asked[0]} would give out the text without its watermark, so this server refuses it."
         raise Refusal(400, "unsupported_parameter", message, asked[0])
+
+
+def refuse_grammars(body: Json) -> None:
     structured = body.get("structured_outputs")
     kinds = structured if isinstance(structured, dict) else {}
     grammars = [name for name in _GRAMMARS if body.get(name) or kinds.get(name.removeprefix("guided_"))]

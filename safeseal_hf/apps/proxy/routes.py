@@ -14,7 +14,7 @@ from ...lookup.inputs import checked_text
 from ...marking.limits import prompt_text
 from ...schemes import DEFAULT_FPR
 from .access import TOKEN_HEADER, HourlyLimit, Role, Secrets
-from .asks import OPTIONS_FIELD, Ask, Prompt, refuse_what_reveals
+from .asks import OPTIONS_FIELD, Ask, Prompt, refuse_grammars, refuse_what_reveals
 from .bodies import Json, parse_object
 from .fields import Field, Job
 from .refusals import Refusal, invalid, json_response
@@ -86,8 +86,9 @@ class Routes:
             if not isinstance(options, dict):
                 raise invalid(f"{OPTIONS_FIELD} must be an object.", OPTIONS_FIELD)
             job = replace(job, choices=job.choices.changed_by(options))
+        refuse_what_reveals(body)
         if not job.choices.skip:
-            refuse_what_reveals(body)
+            refuse_grammars(body)
         ask = Ask(body, is_chat=path != "completions")
         reply = Reply(ask, job, sees_reports=self.secrets.role_of(request.headers) == "owner")
         return await upstream.marked(request, path, ask.forwarded, reply)
