@@ -1,11 +1,17 @@
+import os
 from pathlib import Path
 from pydoc_data.topics import topics
 
 import pytest
+import torch
 from hypothesis import settings
 
 from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealWatermarker
 from safeseal_hf.lookup.analyzer import get_analyzer
+
+if "PYTEST_XDIST_WORKER" in os.environ:  # Each worker, with what it starts, keeps to one core.
+    os.environ["OMP_NUM_THREADS"] = "1"
+    torch.set_num_threads(1)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -1,8 +1,10 @@
 import os
 import sys
+from functools import partial
 
 import pytest
 import ray
+import torch
 from datasets import Dataset
 
 from safeseal_hf import SafeSealError
@@ -25,7 +27,10 @@ def expected(rows, marker, detector, key):
     return [{n: pytest.approx(v, rel=0.05) if isinstance(v, float) else v for n, v in row.items()} for row in found]
 
 
-def test_datasets_map_in_two_processes(rows, expected, marker, detector, key):
+def test_datasets_map_in_two_processes(rows, expected, marker, detector, key, request):
+    request.addfinalizer(partial(torch.set_num_threads, torch.get_num_threads()))
+    torch.set_num_threads(2)
+    marker.mark(rows[0]["text"], key)  # Starts the threads that a forked worker lacks.
     options = {"batched": True, "batch_size": 2, "num_proc": 2, "fn_kwargs": {"key": key, **OPTIONS}}
     assert rows.map(marker.mark_batch, **options).map(detector.detect_batch, **options).to_list() == expected
     with pytest.raises(SafeSealError, match="batched=True"):
