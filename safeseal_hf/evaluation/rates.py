@@ -1,6 +1,5 @@
 """How often the mark is found, and how often it is found where there is none."""
 
-import math
 import random
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -30,7 +29,9 @@ def summarise(trials: Sequence[Trial]) -> dict[str, object]:
     summary: dict[str, object] = {
         "texts": len(trials),
         "edits_a_text": _mean([len(trial.marked.edits) for trial in trials]),
-        "unchanged_when_marked_again": _mean([trial.is_stable for trial in trials if trial.is_stable is not None]),
+        "unchanged_when_marked_again": _mean_if_any(
+            [trial.is_stable for trial in trials if trial.is_stable is not None]
+        ),
         "too_short": _mean([trial.found.verdict == "too_short" for trial in trials]),
     }
     for level in LEVELS:
@@ -38,11 +39,11 @@ def summarise(trials: Sequence[Trial]) -> dict[str, object]:
         false = [trial.p_unmarked <= level for trial in trials if trial.p_unmarked is not None]
         summary[f"at {level}"] = {
             "found": _mean(found),
-            "ceiling": _mean([min(1.0, level * trial.variants) for trial in trials if trial.variants]),
+            "ceiling": _mean_if_any([min(1.0, level * trial.variants) for trial in trials if trial.variants]),
             "interval_95": _interval(found, [trial.row.doc for trial in trials]),
-            "unmarked_flagged": _mean(false),
+            "unmarked_flagged": _mean_if_any(false),
             "wrong_key_flagged": _mean([trial.p_wrong_key <= level for trial in trials]),
-            "paper_detection_rate": _mean([*found, *(not flagged for flagged in false)] if false else []),
+            "paper_detection_rate": _mean_if_any([*found, *(not flagged for flagged in false)] if false else []),
         }
     return summary
 
@@ -109,7 +110,11 @@ def means_of(results: Sequence[Mapping[str, float]]) -> dict[str, float]:
 
 
 def _mean(values: Sequence[float]) -> float:
-    return round(float(np.mean(values)), 5) if values else math.nan
+    return round(float(np.mean(values)), 5)
+
+
+def _mean_if_any(values: Sequence[float]) -> float | None:
+    return _mean(values) if values else None
 
 
 def _interval(outcomes: Sequence[bool], docs: Sequence[str]) -> list[float]:

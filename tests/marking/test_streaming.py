@@ -126,7 +126,7 @@ def test_a_block_longer_than_the_window_stays_protected(marker, essay, key):
 def test_a_term_that_was_changed_keeps_its_new_name(marker, keys):
     text = (
         "Our main goal is simple to state, and anyone on the team can tell you about it. "
-        "We talk about that goal in the morning, and then we go back to the bench to work."
+        "It has not changed since the first day, when the goal was to build a small wooden boat."
     )
     counts = {"".join(marker.stream([text], key, strength="strong")).count("goal") for key in keys[:8]}
     assert counts == {0, 2}

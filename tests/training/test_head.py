@@ -96,8 +96,8 @@ def test_any_text_gets_a_probability(trained, key, text):
 def test_a_saved_detector_pins_its_scheme_and_needs_all_its_files(trained, tmp_path):
     trained.model.save_pretrained(tmp_path)
     assert str(tmp_path.parent) not in (tmp_path / "config.json").read_text()
-    with pytest.raises(SafeSealError, match="is for scheme 'v1', but the call is for 'v2'"):
-        SafeSealDetector.from_pretrained(tmp_path, scheme="v2")
+    with pytest.raises(SafeSealError, match="is for scheme 'v1', but the call is for 'paper'"):
+        SafeSealDetector.from_pretrained(tmp_path, scheme="paper")
 
     (tmp_path / "tokenizer.json").unlink()
     with pytest.raises(SafeSealError, match="no tokenizer files"):

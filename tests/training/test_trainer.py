@@ -103,7 +103,7 @@ def test_the_collator_refuses_pairs_that_are_not_its_own(new_detector, detector,
     for its_keys, its_row, message in (
         ({"dee": keys[9]}, row, "is not among the keys"),
         ({row["key_name"]: keys[9]}, row, "another key than the pairs were made with"),
-        (ring, {**row, "scheme": "v2"}, "a pair is for 'v2'"),
+        (ring, {**row, "scheme": "paper"}, "a pair is for 'paper'"),
     ):
         with pytest.raises(SafeSealError, match=message):
             SafeSealDataCollator(model, its_keys)([its_row])
