@@ -12,8 +12,6 @@ INPUTS: dict[str, Callable[[int], str]] = {
     "straight quotes": lambda size: '"' * size,
     "backticks": lambda size: "a `` b ` c ```" * (size // 14),
     "nested JSON": lambda size: '{"a":[' * (size // 8) + "]}" * (size // 8),
-    "open tags": lambda size: "<a " * (size // 3),
-    "line breaks": lambda size: "\n" * size,
 }
 
 

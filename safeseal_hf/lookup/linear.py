@@ -13,6 +13,9 @@ from ..errors import InputError
 Precision = Literal["float32", "bfloat16", "int8"]
 
 _LEVELS = 127
+_NARROW_LEVELS = 63
+"""For the weights, on a processor without VNNI. It adds two products in 16 bits, which wider ones would overflow."""
+_ZERO, _NO_OFFSET = 128, torch.zeros(1, dtype=torch.long)
 _USUAL_ROWS = 256
 
 if hasattr(os, "register_at_fork"):  # A forked worker would wait for ever on its parent's threads, which it lacks.
@@ -37,7 +40,7 @@ def dtype_of(precision: Precision) -> torch.dtype:
 def _quickest(device: torch.device) -> Precision:
     if not _has_onednn(device):
         return "float32"
-    return "bfloat16" if _has("avx512_bf16") else "int8" if _has("vnni") else "float32"
+    return "bfloat16" if _has("avx512_bf16") else "int8" if _has("avx2") else "float32"
 
 
 def _has(feature: str) -> bool:
@@ -76,23 +79,33 @@ class Int8Linear:
     def __init__(self, weight: Tensor, bias: Tensor, follows_norm: bool) -> None:
         self._weight, self._bias, self._follows_norm = weight, bias, follows_norm
         self._scales = self._shrink = torch.empty(0)
+        self._is_narrow = _has_onednn(weight.device) and not _has("vnni")
 
     def __call__(self, inputs: Tensor, gelu: bool = False) -> Tensor:
         if not len(self._scales):
             self._quantize(inputs)
         inputs = inputs * self._shrink if self._follows_norm else inputs
         scales = torch.maximum(inputs.amax(1, keepdim=True), -inputs.amin(1, keepdim=True)).clamp_(min=1e-6) / _LEVELS
-        levels = (inputs * scales.reciprocal()).round_().to(torch.int8)
-        outputs = torch._int_mm(levels, self._weight).float().mul_(self._scales)
+        outputs = self._product((inputs * scales.reciprocal()).round_())
         torch.addcmul(self._bias, outputs, scales, out=outputs)
         return torch.ops.aten.gelu_(outputs) if gelu else outputs
+
+    def _product(self, levels: Tensor) -> Tensor:
+        if not self._is_narrow:
+            return torch._int_mm(levels.to(torch.int8), self._weight).float().mul_(self._scales)
+        operands = (levels.add_(_ZERO).to(torch.uint8), 1.0, _ZERO, self._weight, self._scales, _NO_OFFSET, None)
+        product: Tensor = torch.ops.onednn.qlinear_pointwise(*operands, 1.0, 0, torch.float32, "none", [], "")
+        return product
 
     def _quantize(self, sample: Tensor) -> None:
         sizes = sample.abs().amax(dim=0)
         growth = (sizes / sizes.median()).clamp_(min=1).sqrt_() if self._follows_norm else torch.ones_like(sizes)
         weight = self._weight * growth
-        self._scales, self._shrink = torch.maximum(weight.amax(dim=1), -weight.amin(dim=1)) / _LEVELS, 1 / growth
-        self._weight = weight.div_(self._scales[:, None]).round_().to(torch.int8).T
+        most = _NARROW_LEVELS if self._is_narrow else _LEVELS
+        self._scales, self._shrink = torch.maximum(weight.amax(dim=1), -weight.amin(dim=1)) / most, 1 / growth
+        levels = weight.div_(self._scales[:, None]).round_().to(torch.int8)
+        shape = [_USUAL_ROWS, levels.shape[1]]
+        self._weight = torch.ops.onednn.qlinear_prepack(levels, shape) if self._is_narrow else levels.T
 
 
 def linear(weight: Tensor, bias: Tensor, precision: Precision, follows_norm: bool = True) -> Linear | Int8Linear:
