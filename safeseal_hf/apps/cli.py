@@ -10,10 +10,11 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import SafeSealError
-from .commands import bench, detect, generate, keygen, mark, serve, train
+from .commands import bench, demo, detect, generate, keygen, mark, serve, train
+from .commands.options import add_subcommands
 from .display import printable
 
-_COMMANDS = (keygen, generate, mark, detect, train, serve, bench)
+_COMMANDS = (keygen, generate, mark, detect, train, serve, bench, demo)
 _EXIT_ERROR = 2
 _KEY_LIKE = re.compile(
     r"(?<![\w/-])(?:[0-9a-fA-F]{48,}|[0-9a-fA-F]{32})(?![\w/.])"
@@ -49,10 +50,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="safeseal", description="Watermark text with a secret key, and find the mark again.")
     parser.add_argument("--version", action="version", version=__version__)
-    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in _COMMANDS:
-        name, summary = module.__name__.rpartition(".")[2], module.__doc__
-        command = subcommands.add_parser(name, help=summary, description=summary)
-        command.set_defaults(run=module.run)
-        module.add_arguments(command)
+    add_subcommands(parser, _COMMANDS)
     return parser

@@ -11,11 +11,12 @@ from functools import partial
 from tqdm.auto import tqdm
 
 from ..detection.modeling import SafeSealDetector
+from ..journal import Journal
 from ..keys import SafeSealKey
 from ..lookup.inputs import usable_device
 from ..schemes import V1
 from .display import detection_summary
-from .files.journal import Journal, journal_beside
+from .files.journal import journal_beside
 from .files.outputs import atomically
 from .files.sources import Source
 from .inquiry import Finding, Inquiry

@@ -11,9 +11,9 @@ from ..detection.localisation import locate
 from ..detection.modeling import SafeSealDetector
 from ..detection.suspect import Suspect, read_suspect
 from ..evidence.weighing import ranks_under
+from ..journal import Journal
 from ..keys import SafeSealKey
 from ..schemes import get_scheme
-from .files.journal import Journal
 
 Finding = dict[str, Any]
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
+from ..journal import Journal
 from ..keys import SafeSealKey
 from ..marking.watermarker import SafeSealWatermarker
 from .display import printable, show_edits, wants_colour
-from .files.journal import Journal
 from .files.outputs import atomically
 from .files.records import Cell
 from .files.sources import Source

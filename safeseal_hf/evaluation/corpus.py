@@ -21,6 +21,9 @@ class Row:
     doc: str
     text: str
     prompt: str
+    task: str = ""
+    model: str = ""
+    """That wrote the text, if it is known."""
 
 
 def read_source(folder: Path, source: str, split: str) -> list[Row]:
@@ -46,13 +49,11 @@ def passages(
     for source in sources:
         rows = read_source(folder, source, split)
         random.Random(seed).shuffle(rows)
-        found += islice(
-            _cut(rows, words) if words <= _LONGEST_DOCUMENT else _strung(rows, words), count // len(sources)
-        )
+        found += islice(cut(rows, words) if words <= _LONGEST_DOCUMENT else _strung(rows, words), count // len(sources))
     return found
 
 
-def _cut(rows: Sequence[Row], words: int) -> Iterator[Row]:
+def cut(rows: Sequence[Row], words: int) -> Iterator[Row]:
     """One text from each document before a second from any. Texts longer than a row join one document's rows."""
     turns: list[tuple[int, Row]] = []
     for group in _by_document(rows):

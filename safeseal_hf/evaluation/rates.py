@@ -1,7 +1,5 @@
 """How often the mark is found, and how often it is found where there is none."""
 
-import random
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
 from statistics import NormalDist
@@ -17,11 +15,11 @@ from ..lookup.analyzer import get_analyzer
 from ..marking.watermarker import SafeSealWatermarker
 from ..schemes import V1
 from .corpus import Row
+from .intervals import interval
 from .trials import Trial
 from .workers import in_workers
 
 LEVELS = (0.01, 0.001)
-_RESAMPLES = 1_000
 _NORMAL = NormalDist()
 
 
@@ -40,7 +38,7 @@ def summarise(trials: Sequence[Trial]) -> dict[str, object]:
         summary[f"at {level}"] = {
             "found": _mean(found),
             "ceiling": _mean_if_any([min(1.0, level * trial.variants) for trial in trials if trial.variants]),
-            "interval_95": _interval(found, [trial.row.doc for trial in trials]),
+            "interval_95": interval(found, [trial.row.doc for trial in trials]),
             "unmarked_flagged": _mean_if_any(false),
             "wrong_key_flagged": _mean([trial.p_wrong_key <= level for trial in trials]),
             "paper_detection_rate": _mean_if_any([*found, *(not flagged for flagged in false)] if false else []),
@@ -115,15 +113,3 @@ def _mean(values: Sequence[float]) -> float:
 
 def _mean_if_any(values: Sequence[float]) -> float | None:
     return _mean(values) if values else None
-
-
-def _interval(outcomes: Sequence[bool], docs: Sequence[str]) -> list[float]:
-    """A bootstrap over documents, since the rows of one are not independent."""
-    by_doc = defaultdict(list)
-    for outcome, doc in zip(outcomes, docs, strict=True):
-        by_doc[doc].append(outcome)
-    groups, chance = list(by_doc.values()), random.Random(0)
-    means = [
-        _mean([one for group in chance.choices(groups, k=len(groups)) for one in group]) for _ in range(_RESAMPLES)
-    ]
-    return [round(float(bound), 4) for bound in np.quantile(means, [0.025, 0.975])]

@@ -1,6 +1,9 @@
-"""How close marked text stays to its original, by the paper's two measures."""
+"""How close marked text stays to its original, by the paper's three measures."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import cache, lru_cache
 from typing import Any
 
 import datasets
@@ -10,18 +13,28 @@ import torch
 from nltk.metrics.distance import edit_distance
 from transformers import AutoModel, AutoTokenizer
 
+from ..lookup.changes import Change
+from ..lookup.loading import load_quietly
 from ..lookup.parser import load_parser
+from ..lookup.similarity import get_similarity
 from ..lookup.spans import Spans
 from ..marking.results import Edit
 
 _TEXT_PAIRS = datasets.Features({"predictions": datasets.Value("string"), "references": datasets.Value("string")})
 
 
-class BertScore(evaluate.Metric):  # type: ignore[misc]
-    """Mean F1 with the `bert-score` defaults for English: roberta-large, layer 17, no idf, not rescaled."""
+class _PairMetric(evaluate.Metric):  # type: ignore[misc]
+    """Takes changed texts as predictions, and their originals as references."""
+
+    def __init__(self) -> None:
+        super().__init__(keep_in_memory=True)
 
     def _info(self) -> evaluate.MetricInfo:
-        return evaluate.MetricInfo(description="BERTScore", citation="", features=_TEXT_PAIRS)
+        return evaluate.MetricInfo(description=self.__doc__, citation="", features=_TEXT_PAIRS)
+
+
+class BertScore(_PairMetric):
+    """Mean F1 with the `bert-score` defaults for English: roberta-large, layer 17, no idf, not rescaled."""
 
     def _compute(
         self,
@@ -29,28 +42,22 @@ class BertScore(evaluate.Metric):  # type: ignore[misc]
         references: Sequence[str],
         model: str = "FacebookAI/roberta-large",
         layer: int = 17,
+        device: str = "cpu",
     ) -> dict[str, float]:
-        tokenizer: Any = AutoTokenizer.from_pretrained(model)
-        encoder = AutoModel.from_pretrained(model, num_hidden_layers=layer, add_pooling_layer=False).eval()
-
-        @torch.inference_mode()
-        def embed(text: str) -> torch.Tensor:
-            inputs = tokenizer(" " + text.strip(), truncation=True, return_tensors="pt")
-            return torch.nn.functional.normalize(encoder(**inputs).last_hidden_state[0], dim=1)
-
+        embed = _embedder(model, layer, device)
         scores = []
         for prediction, reference in zip(predictions, references, strict=True):
+            if not prediction.strip() or not reference.strip():
+                scores.append(0.0)
+                continue
             cosines = embed(prediction) @ embed(reference).T
             precision, recall = cosines.amax(dim=1)[1:-1].mean(), cosines.amax(dim=0)[1:-1].mean()
             scores.append(float(2 * precision * recall / (precision + recall)))
         return {"bertscore": float(np.mean(scores))}
 
 
-class EntitySimilarity(evaluate.Metric):  # type: ignore[misc]
+class EntitySimilarity(_PairMetric):
     """Greedy matches of entities, each the mean of cosine and Levenshtein similarity, over the union's size."""
-
-    def _info(self) -> evaluate.MetricInfo:
-        return evaluate.MetricInfo(description="Entity similarity", citation="", features=_TEXT_PAIRS)
 
     def _compute(self, predictions: Sequence[str], references: Sequence[str]) -> dict[str, float]:
         scores = [
@@ -59,11 +66,52 @@ class EntitySimilarity(evaluate.Metric):  # type: ignore[misc]
         return {"entity_similarity": float(np.mean(scores))}
 
 
+class Deviation(_PairMetric):
+    """The mean over a text's changed words of 1 less the similarity of the sentence before and after that change."""
+
+    def _compute(self, predictions: Sequence[str], references: Sequence[str], device: str = "cpu") -> dict[str, float]:
+        similarity, scores = get_similarity(torch.device(device)), []
+        for prediction, reference in zip(predictions, references, strict=True):
+            after = similarity.after(reference, list(changes_between(reference, prediction)))
+            scores.append(1 - float(np.mean(after or [1.0])))
+        return {"deviation": float(np.mean(scores))}
+
+
+def changes_between(text: str, other: str) -> Iterator[Change]:
+    """Word for word where as many go as come."""
+    words, others = list(re.finditer(r"\S+", text)), other.split()
+    matcher = SequenceMatcher(None, [word[0] for word in words], others, autojunk=False)
+    for kind, first, last, new_first, new_last in matcher.get_opcodes() if words else ():
+        old, new = words[first:last], others[new_first:new_last]
+        if kind == "insert" and first:
+            yield words[first - 1].end(), words[first - 1].end(), " ".join(["", *new])
+        elif kind == "insert":
+            yield words[0].start(), words[0].start(), " ".join([*new, ""])
+        elif kind == "replace" and len(old) == len(new):
+            yield from ((*word.span(), one) for word, one in zip(old, new, strict=True))
+        elif kind != "equal":
+            yield old[0].start(), old[-1].end(), " ".join(new)
+
+
 def edits_in_entities_or_numbers(text: str, edits: Sequence[Edit]) -> int:
     """By a parse of the whole text as it was given, which need not agree with the marker's parse in blocks."""
     tokens = (token for token in load_parser()(text) if token.ent_type_ or token.like_num)
     spans = Spans((token.idx, token.idx + len(token)) for token in tokens)
     return sum(spans.overlaps(edit.start, edit.end) for edit in edits)
+
+
+@cache
+def _embedder(model: str, layer: int, device: str) -> Callable[[str], torch.Tensor]:
+    tokenizer: Any = AutoTokenizer.from_pretrained(model)
+    encoder = load_quietly(AutoModel, model, device, num_hidden_layers=layer, add_pooling_layer=False)
+
+    @lru_cache(maxsize=256)  # An original is set beside many versions of itself.
+    @torch.inference_mode()
+    def embed(text: str) -> torch.Tensor:
+        inputs = tokenizer(" " + text.strip(), truncation=True, return_tensors="pt").to(device)
+        return torch.nn.functional.normalize(encoder(**inputs).last_hidden_state[0], dim=1)
+
+    return embed
 
 
 def _entities(text: str) -> set[str]:

@@ -1,21 +1,20 @@
 """The paper's S: how alike a sentence is before and after one edit."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
 
 import torch
 from tokenizers import BertWordPieceTokenizer
 from transformers import AutoModel
-from transformers.utils import logging
 
 from ..schemes import SIMILARITY_MODEL, Model
 from .changes import Change
 from .digest_cache import DigestCache
 from .hub_files import model_file
 from .linear import chosen_precision, dtype_of
+from .loading import load_quietly
 from .segments import sentences
 
 _LONGEST = 512
@@ -29,8 +28,7 @@ class Similarity:
     def __init__(self, model: Model, device: torch.device, dtype: torch.dtype) -> None:
         folder = model_file(model, "config.json").parent
         model_file(model, "model.safetensors")
-        with _quiet():
-            self._model = AutoModel.from_pretrained(folder, dtype=dtype).to(device).eval()
+        self._model = load_quietly(AutoModel, folder, device, dtype)
         self._tokenizer = BertWordPieceTokenizer(str(model_file(model, "vocab.txt")), lowercase="uncased" in model.name)
         self._tokenizer.enable_truncation(_LONGEST)
         self._tokenizer.enable_padding(pad_to_multiple_of=4)
@@ -60,17 +58,3 @@ def get_similarity(device: torch.device) -> Similarity:
 
 
 _load = cache(Similarity)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """The checkpoint holds a head that we do not use, which transformers would report at every load."""
-    verbosity, had_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
-    logging.set_verbosity_error()
-    logging.disable_progress_bar()
-    try:
-        yield
-    finally:
-        logging.set_verbosity(verbosity)
-        if had_bars:
-            logging.enable_progress_bar()

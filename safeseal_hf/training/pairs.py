@@ -13,7 +13,7 @@ from datasets import Dataset, DatasetDict, Features, List, Value
 from ..detection.clues import Clues, clues_in
 from ..detection.suspect import read_suspect
 from ..errors import InputError
-from ..evaluation.attacks import substitute
+from ..evaluation.attacks.edits import substitute
 from ..evidence.weighing import rank_under
 from ..keys import Keys, SafeSealKey, named_keys, throwaway_key
 from ..lookup.inputs import checked_text

@@ -8,7 +8,7 @@ from datasets import Dataset, DatasetDict, concatenate_datasets, load_from_disk
 
 from safeseal_hf import SafeSealError, build_pairs, throwaway_keys
 from safeseal_hf.detection.clues import terms_in
-from safeseal_hf.evaluation.attacks import substitute
+from safeseal_hf.evaluation.attacks.edits import substitute
 from safeseal_hf.evidence.weighing import p_value, rank_under
 from safeseal_hf.training.documents import documents_of
 

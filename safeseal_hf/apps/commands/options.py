@@ -2,14 +2,34 @@
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, SetupError
 from ...keys import SafeSealKey, resolve_key
 from ...schemes import V1, get_scheme
 from ..files.sources import FORMATS
+
+
+def add_subcommands(parser: ArgumentParser, modules: Iterable[ModuleType]) -> None:
+    """A module's docstring is its help, and the last word of its name is the command."""
+    subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in modules:
+        name, summary = module.__name__.rpartition(".")[2].rpartition("_")[2], module.__doc__
+        command = subcommands.add_parser(name, help=summary, description=summary)
+        command.set_defaults(run=getattr(module, "run", None))
+        module.add_arguments(command)
+
+
+@contextmanager
+def needing_extra(extra: str, user: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise SetupError(f"{user} needs {error.name}. Install the extra: pip install '.[{extra}]'") from None
 
 
 def positive(kind: Callable[[str], float]) -> Callable[[str], float]:

@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...errors import SetupError
 from ...schemes import V1, get_scheme
-from .options import add_wording_options, key_of, positive
+from .options import add_wording_options, key_of, needing_extra, positive
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -28,10 +27,8 @@ def run(options: Namespace) -> int:
     from ..proxy.access import Secrets
 
     secrets = Secrets.from_environment()
-    try:
+    with needing_extra("serve", "serve"):
         from ..proxy.server import ServerSettings, make_server
-    except ModuleNotFoundError as error:
-        raise SetupError(f"serve needs {error.name}. Install the extra: pip install '.[serve]'") from None
     from ...lookup.inputs import usable_device
     from ...marking.limits import Limits
     from ..proxy.choices import Choices

@@ -10,6 +10,7 @@ from itertools import cycle
 from statistics import mean, median
 
 from ...keys import throwaway_key
+from ...lookup.protection.structure import protect_structure
 from ...marking.watermarker import SafeSealWatermarker
 from ...schemes import V1
 from .clock import timed
@@ -44,21 +45,24 @@ def time_scale(texts: Sequence[str], words: int) -> dict[str, float]:
 
 def _scale(texts: Sequence[str], words: int) -> dict[str, float]:
     """A tenth of the words is timed before and after the whole."""
-    marker, key, rows, report = SafeSealWatermarker(), throwaway_key("speed"), cycle(texts), {}
+    # A text that was cut inside a code block or a formula would protect all that follow it, and so cost nothing.
+    closed = [text for text in texts if not protect_structure(text).left_open] or texts
+    marker, key, rows, report = SafeSealWatermarker(), throwaway_key("speed"), cycle(closed), {}
     each = len(texts[0].split())
     count = max(1, words // 10 // each)
     for third in (1, 2, 3):
         marker.mark([next(rows) for _ in range(count)], key)
         report[f"peak_megabytes_after_{third * count}_rows"] = _peak_megabytes()
-    short, long = list[float](), list[float]()
+    short, long, edits = list[float](), list[float](), []
     for times, size in ((short, count), (long, 10 * count), (short, count)):
-        timed(times, marker.mark, "\n\n".join(next(rows) for _ in range(size)), key)
+        edits.append(len(timed(times, marker.mark, "\n\n".join(next(rows) for _ in range(size)), key).edits))
     return {
         **report,
         "words": 10 * count * each,
         "peak_megabytes": _peak_megabytes(),
         "seconds": long[0],
         "time_a_word_over_that_at_a_tenth": long[0] / 10 / mean(short),
+        "edits_a_word_over_those_at_a_tenth": edits[1] / 10 / max(1, mean(edits[::2])),
     }
 
 

@@ -14,6 +14,6 @@ def test_the_speed_benchmark_gives_every_ratio(tmp_path, human_text, capsys):
         "texts": ("marking_over_pass", "detection_over_marking"),
         "generation": ("marking_overhead", "kgw_overhead", "synthid_overhead"),
         "start": ("start_over_loading",),
-        "scale": ("time_a_word_over_that_at_a_tenth", "peak_megabytes"),
+        "scale": ("time_a_word_over_that_at_a_tenth", "peak_megabytes", "edits_a_word_over_those_at_a_tenth"),
     }
     assert all(report[measure][name] > -1 for measure, names in ratios.items() for name in names)

@@ -1,0 +1,1 @@
+"""`safeseal demo`."""

@@ -1,0 +1,124 @@
+"""The tab "Leaderboard"."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import gradio as gr
+
+from ...errors import SafeSealError
+from ...evaluation.bench.plots import Point, point_of, trade_off
+from ...evaluation.bench.reported import REPORTED, Reported
+from ...evaluation.bench.results import ALL, NO_ATTACK, Entry
+from ...evaluation.bench.tables import shown, value_of
+from .markup import Html, element, joined, notice, table
+from .standings import Listed, Standing, Standings
+
+_QUALITIES = {"BERTScore": "bertscore", "Entity similarity": "entity_similarity"}
+_OF_THE_MARK = (*_QUALITIES.values(), "edits", "added_seconds")
+_HEAD = (
+    *("Method", "Source", "Texts × words", "Found at p ≤ 0.01", "Unmarked flagged", "Detection rate", "AUC"),
+    *(*_QUALITIES, "Edits", "Added seconds"),
+)
+_READING = (
+    "Small figures are 95% intervals. The detection rate is the paper's: accuracy over as many marked as unmarked "
+    "texts. Quality and time are those of the mark itself, before any attack. A method that marks during generation "
+    "writes another text altogether, so its similarity is low whether or not that text is worse."
+)
+
+
+def leaderboard_tab(page: gr.Blocks, standings: Standings) -> None:
+    titles = {"model": "Model that wrote the text", "task": "Task", "setting": "Attack"}
+    with gr.Row():
+        filters = {field: gr.Dropdown(standings.choices(field), label=title) for field, title in titles.items()}
+        quality = gr.Radio(list(_QUALITIES), value="BERTScore", label="Quality in the plot", min_width=300)
+    board, plot = gr.HTML(elem_id="board"), gr.Plot(show_label=False, format="png", elem_id="plot")
+    with gr.Accordion("Submit a result", open=False):
+        gr.HTML(element("p", "", "Upload a file that safeseal bench run wrote. Every visitor will see it."))
+        upload, answer = gr.UploadButton("Upload a result file", file_types=[".json"]), gr.HTML(elem_id="submitted")
+
+    def show(model: str, task: str, attack: str, measure: str) -> tuple[str, Any]:
+        found, printed = standings.under(model, task, attack), _printed(model, task, attack)
+        return _board(found, printed, standings.listed), trade_off(_points(found, printed, measure), measure)
+
+    def with_new_choices() -> list[gr.Dropdown]:
+        return [gr.Dropdown(choices=standings.choices(field)) for field in filters]
+
+    def submit(path: str) -> str:
+        try:
+            return notice("good", "Accepted", f"{standings.submit(Path(path)).method} is listed as submitted.")
+        except (SafeSealError, OSError) as error:
+            return notice("bad", "Refused", error)
+
+    inputs: list[Any] = [*filters.values(), quality]
+    quiet = dict[str, Any](api_visibility="private", show_progress="hidden")
+    gr.on([one.change for one in inputs], show, inputs, [board, plot], trigger_mode="always_last", **quiet)
+    for first in (page.load(**quiet), upload.upload(submit, upload, answer, **quiet)):
+        first.then(with_new_choices, None, list(filters.values()), **quiet).then(show, inputs, [board, plot], **quiet)
+
+
+def _printed(model: str, task: str, attack: str) -> list[Reported]:
+    """The paper's models are not ours, so its figures show only where no model is chosen."""
+    wanted = ("continuations" if task == ALL else task, attack)
+    return [one for one in REPORTED if (one.task, one.attack) == wanted and model == ALL]
+
+
+def _board(found: Sequence[Standing], printed: Sequence[Reported], listed: Sequence[Listed]) -> Html:
+    rows = [("", _row(one)) for one in found] + [("reported", _reported_row(one)) for one in printed]
+    blanks = [""] * (len(_HEAD) - 2)
+    rows += [("absent", [_name(one), "did not run", *blanks]) for one in listed if not one.result.entries]
+    return joined(
+        "" if found else notice("unsure", "Nothing was measured for this model, task and attack together"),
+        table(_HEAD, rows),
+        element("p", "aside", _READING),
+        element("details", "", element("summary", "", "How each method was run"), *_notes(listed)),
+    )
+
+
+def _row(one: Standing) -> list[object]:
+    found = one.tested.figures.get("found_at_0.01")
+    return [
+        _name(one.listed),
+        "submitted, not verified" if one.listed.is_submitted else "measured",
+        f"{found.count if found else '?'} × {one.tested.words:.0f}",
+        *(_cell(one.tested, name) for name in ("found_at_0.01", "flagged_at_0.01", "detection_rate", "auc")),
+        *(_cell(one.clean, name) for name in _OF_THE_MARK),
+    ]
+
+
+def _reported_row(one: Reported) -> list[object]:
+    name = joined(element("b", "", "The paper"), element("small", "", one.model or "7B models"))
+    figures = (shown(name, one.figures.get(name)) for name in ("detection_rate", "auc", *_OF_THE_MARK))
+    return [name, "reported, not measured", "", "", "", *figures]
+
+
+def _name(one: Listed) -> Html:
+    kind = one.result.marks + ", stand-in" * one.result.is_stand_in
+    return joined(element("b", "", one.result.method), element("small", "", kind))
+
+
+def _cell(entry: Entry | None, name: str) -> Html:
+    if not entry or not (figure := entry.figures.get(name)):
+        return Html()
+    bounds = element("small", "", f"{shown(name, figure.low)}–{shown(name, figure.high)}", hint=f"n = {figure.count}")
+    return joined(shown(name, value_of(entry, name)), bounds)
+
+
+def _notes(listed: Sequence[Listed]) -> Iterator[Html]:
+    for result, is_submitted in listed:
+        data = result.settings.get("data", "")
+        source = f"Data: {', '.join(data) if isinstance(data, list) else data}."
+        title = element("b", "", result.method, " (submitted)" * is_submitted, ". ")
+        yield element("p", "", title, result.note, " ", result.unavailable or source)
+
+
+def _points(found: Sequence[Standing], printed: Sequence[Reported], measure: str) -> list[Point]:
+    name, points = _QUALITIES[measure], list[Point | None]()
+    for one in sorted(found, key=lambda one: (one.listed.is_submitted, one.listed.result.method)):
+        title = one.listed.result.method[:28] + " (submitted)" * one.listed.is_submitted
+        points.append(point_of(title, one.clean, one.tested, name))
+    for row in printed:
+        clean = next((its.figures for its in _printed(ALL, row.task, NO_ATTACK)), {})
+        if name in clean and "detection_rate" in row.figures:
+            points.append(Point("The paper", clean[name], row.figures["detection_rate"], is_reported=True))
+    return [point for point in points if point]

@@ -1,0 +1,61 @@
+"""Pieces of HTML. Every text that goes through here stays text."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import NamedTuple
+
+from ..display import printable
+
+
+class Html(str):
+    """Markup that is ours, and is not escaped again."""
+
+
+class Highlight(NamedTuple):
+    start: int
+    end: int
+    kind: str
+    hint: str = ""
+
+
+def safe(text: object) -> str:
+    return text if isinstance(text, Html) else escape(printable(str(text)))
+
+
+def element(tag: str, kind: str, *parts: object, hint: str = "") -> Html:
+    attributes = f' class="{kind}"' * bool(kind) + f' title="{safe(hint)}"' * bool(hint)
+    return Html(f"<{tag}{attributes}>{''.join(map(safe, parts))}</{tag}>")
+
+
+def joined(*parts: object) -> Html:
+    return Html("".join(map(safe, parts)))
+
+
+def notice(kind: str, title: str, *details: object) -> Html:
+    """`kind` is "good", "bad" or "unsure"."""
+    return element("div", f"notice {kind}", element("strong", "", title), *(element("p", "", one) for one in details))
+
+
+def pane(title: str, text: str, highlights: Iterable[Highlight] = ()) -> Html:
+    """Of highlights that overlap, the first to start is shown."""
+    parts, done = list[str](), 0
+    for start, end, kind, hint in sorted(highlights):
+        if start >= done:
+            parts += [text[done:start], element("span", kind, text[start:end], hint=hint)]
+            done = end
+    return element("section", "pane", element("h4", "", title), element("div", "text", *parts, text[done:]))
+
+
+def side_by_side(*panes: Html) -> Html:
+    return element("div", "panes", *panes)
+
+
+def legend(**titles: str) -> Html:
+    return element("p", "legend", *(element("span", kind, title) for kind, title in titles.items()))
+
+
+def table(head: Sequence[str], rows: Iterable[tuple[str, Sequence[object]]]) -> Html:
+    """Each row comes with its class."""
+    body = (element("tr", kind, *(element("td", "", cell) for cell in cells)) for kind, cells in rows)
+    top = element("thead", "", element("tr", "", *(element("th", "", cell) for cell in head)))
+    return element("div", "scrolls", element("table", "sheet", top, element("tbody", "", *body)))

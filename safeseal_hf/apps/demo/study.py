@@ -1,0 +1,102 @@
+"""The paper's study with people: pairs of texts to compare blind, and the votes on them."""
+
+import csv
+import io
+import random
+import secrets
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...evaluation.bench.samples import Sample
+
+SIDE_BY_SIDE, HEAD_TO_HEAD = "side by side", "head to head"
+ORIGINAL, TIE = "(original)", "(tie)"
+COLUMNS = ("time", "rater", "mode", "item", "a", "b", "choice", "preferred", "same_meaning")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+class Version(NamedTuple):
+    method: str
+    text: str
+
+
+class Pair(NamedTuple):
+    mode: str
+    sample: Sample
+    a: Version
+    b: Version
+
+    @property
+    def original(self) -> str | None:
+        """It is shown where both versions were edited from it."""
+        is_shared = self.mode == HEAD_TO_HEAD
+        return self.sample.original if is_shared and self.sample.original else None
+
+
+@dataclass
+class Rater:
+    """One visit. Which method is which never leaves the server before the vote."""
+
+    waiting: dict[str, list[Pair]]
+    id: str = field(default_factory=lambda: secrets.token_hex(4))
+    votes: list[list[str]] = field(default_factory=list)
+
+    def pair(self, mode: str) -> Pair | None:
+        return self.waiting[mode][-1] if self.waiting[mode] else None
+
+
+class Study:
+    def __init__(self, samples: Mapping[str, Sequence[Sample]], votes: Path, source: Path) -> None:
+        self._path, self._lock, self._pairs = votes, threading.Lock(), list(_pairs(samples))
+        if not self._pairs:
+            raise InputError(f"{source} holds no marked texts to rate. safeseal bench run writes them.")
+
+    def new_rater(self) -> Rater:
+        """Both the order of the pairs and the sides within each are shuffled."""
+        chance, waiting = random.SystemRandom(), {SIDE_BY_SIDE: list[Pair](), HEAD_TO_HEAD: []}
+        for pair in chance.sample(self._pairs, len(self._pairs)):
+            waiting[pair.mode].append(pair._replace(a=pair.b, b=pair.a) if chance.getrandbits(1) else pair)
+        return Rater(waiting)
+
+    def vote(self, rater: Rater, mode: str, choice: str, same_meaning: str) -> None:
+        """`choice` is "a", "b" or "tie"."""
+        if not (pair := rater.pair(mode)):
+            return
+        preferred = {"a": pair.a.method, "b": pair.b.method, "tie": TIE}[choice]
+        time = datetime.now(UTC).isoformat(timespec="seconds")
+        row = [time, rater.id, mode, pair.sample.id, pair.a.method, pair.b.method, choice, preferred, same_meaning]
+        with self._lock:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a", encoding="utf-8", errors="replace", newline="") as file:
+                file.write(as_csv([row] if file.tell() else [COLUMNS, row]))
+        rater.votes.append(row)
+        rater.waiting[mode].pop()
+
+
+def as_csv(rows: Iterable[Sequence[str]]) -> str:
+    """A spreadsheet takes no cell for a formula."""
+    out = io.StringIO()
+    csv.writer(out).writerows(["'" * cell.startswith(_FORMULA_STARTS) + cell for cell in row] for row in rows)
+    return out.getvalue()
+
+
+def _pairs(samples: Mapping[str, Sequence[Sample]]) -> Iterable[Pair]:
+    """Texts that are the same make no pair."""
+    by_item: dict[tuple[str, str], list[tuple[str, Sample]]] = defaultdict(list)
+    for method, its in samples.items():
+        for sample in its:
+            by_item[sample.id, sample.prompt].append((method, sample))
+            if sample.marked != sample.original:
+                yield Pair(SIDE_BY_SIDE, sample, Version(ORIGINAL, sample.original), Version(method, sample.marked))
+    for versions in by_item.values():
+        for (one, first), (other, second) in combinations(versions, 2):
+            if first.marked != second.marked:
+                shared = first if first.original == second.original else first._replace(original="")
+                yield Pair(HEAD_TO_HEAD, shared, Version(one, first.marked), Version(other, second.marked))

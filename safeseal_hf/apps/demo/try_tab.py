@@ -1,0 +1,115 @@
+"""The tab "Try it"."""
+
+from typing import Any
+
+import gradio as gr
+
+from ...errors import SafeSealError
+from ...keys import SafeSealKey
+from ...schemes import V1, PaperScheme, get_scheme
+from . import views
+from .markup import element, notice
+from .playground import ATTACKS, Playground
+
+_RIGHT, _WRONG = "my key", "a wrong key"
+_IN_TURN: dict[str, Any] = {"concurrency_id": "models", "api_visibility": "private", "show_progress": "minimal"}
+
+
+def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
+    key, marked_under = gr.State(), gr.State(V1.name)
+    _heading("1. Mark a text")
+    with gr.Row():
+        with gr.Column(scale=3):
+            text = gr.Textbox(
+                example, label="Text, in English: 150 words or more", lines=11, max_lines=11, elem_id="text"
+            )
+            with gr.Accordion("Or let a small model write one", open=False), gr.Row(equal_height=True):
+                prompt = gr.Textbox("Explain why people keep gardens.", label="Prompt", scale=4)
+                generate = gr.Button("Generate")
+        with gr.Column(scale=2):
+            scheme, strength, terms, settings = _settings()
+            mark, key_line = gr.Button("Mark", variant="primary"), gr.HTML()
+    compared = gr.HTML(elem_id="compared")
+    with gr.Accordion("Each site's candidates", open=False):
+        sites = gr.HTML(element("p", "", "Mark a text first."), elem_id="sites")
+    _heading("2. Change it if you like, and look for the mark")
+    with gr.Row():
+        with gr.Column(scale=3):
+            suspect = gr.Textbox(label="Text to test", placeholder="The marked text comes here.", lines=7, max_lines=7)
+        with gr.Column(scale=2):
+            with gr.Row(equal_height=True):
+                attack_name = gr.Dropdown(list(ATTACKS), label="Attack", scale=3, filterable=False)
+                attack = gr.Button("Apply", min_width=80)
+            whose = gr.Radio([_RIGHT, _WRONG], value=_RIGHT, label="Test with")
+            detect = gr.Button("Detect", variant="primary")
+    found = gr.HTML(elem_id="found")
+
+    def on_load() -> tuple[SafeSealKey, str]:
+        own = SafeSealKey.generate()
+        line = f"Your throw-away key has the fingerprint {own.fingerprint[:12]}…. It is gone when you leave this page."
+        return own, element("p", "aside", line)
+
+    def on_generate(asked: str) -> dict[Any, Any]:
+        try:
+            return {text: playground.generate(asked), compared: ""}
+        except (SafeSealError, OSError) as error:
+            return {compared: notice("bad", "Nothing was generated", error)}
+
+    def on_mark(given: dict[Any, Any]) -> dict[Any, Any]:
+        written = ",".join(f"{name}={given[one]:g}" for name, one in settings.items())
+        name = f"paper:{written}" if given[scheme] == "paper" else V1.name
+        try:
+            marking = playground.mark(given[text], _own(given[key]), name, given[strength], given[terms] or "")
+        except SafeSealError as error:
+            return {compared: notice("bad", "Nothing was marked", error)}
+        shown = {compared: views.comparison(marking), sites: views.candidates(marking), found: ""}
+        return {**shown, suspect: marking.marked.text, marked_under: name}
+
+    def on_attack(given: str, title: str) -> dict[Any, Any]:
+        try:
+            return {suspect: playground.attack(given, title), found: element("p", "aside", f"Applied: {title}.")}
+        except SafeSealError as error:
+            return {found: notice("bad", "Nothing was changed", error)}
+
+    def on_detect(given: str, own: SafeSealKey | None, choice: str, name: str) -> str:
+        try:
+            result = playground.detect(given, _own(own) if choice == _RIGHT else SafeSealKey.generate(), name)
+        except SafeSealError as error:
+            return notice("bad", "Nothing was tested", error)
+        return views.verdict(given, result, "your key" if choice == _RIGHT else "that other key")
+
+    page.load(on_load, None, [key, key_line], api_visibility="private")
+    generate.click(on_generate, prompt, [text, compared], **_IN_TURN)
+    inputs: set[Any] = {text, key, scheme, strength, terms, *settings.values()}
+    mark.click(on_mark, inputs, [compared, sites, found, suspect, marked_under], **_IN_TURN)
+    attack.click(on_attack, [suspect, attack_name], [suspect, found], **_IN_TURN)
+    detect.click(on_detect, [suspect, key, whose, marked_under], found, **_IN_TURN)
+
+
+def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, gr.Slider]]:
+    paper = get_scheme("paper")
+    assert isinstance(paper, PaperScheme)
+    about = "v1 guards the meaning. paper is the method as printed: rougher, and up to a minute a text."
+    scheme = gr.Radio([V1.name, paper.name], value=V1.name, label="Scheme", info=about)
+    strength = gr.Radio(list(V1.strengths), value="balanced", label="Strength")
+    terms = gr.Textbox(label="Terms to protect", placeholder="Separated by commas", max_lines=1)
+    with gr.Group(visible=False) as group:
+        settings = {
+            "delta": gr.Slider(0.8, 1, paper.strength("balanced").least_fit, step=0.001, label="δ, least similarity"),
+            "alpha": gr.Slider(0, 100, paper.alpha, step=0.5, label="α, pull towards similar words"),
+            "contestants": gr.Slider(2, 8, paper.contestants, step=1, label="c, candidates a match"),
+            "rounds": gr.Slider(1, 30, paper.rounds, step=1, label="m, rounds"),
+            "context": gr.Slider(0, 12, paper.context, step=1, label="Words of context"),
+        }
+    scheme.change(lambda name: gr.Group(visible=name == paper.name), scheme, group, api_visibility="private")
+    return scheme, strength, terms, settings
+
+
+def _heading(title: str) -> None:
+    gr.HTML(element("h2", "step", title))
+
+
+def _own(key: SafeSealKey | None) -> SafeSealKey:
+    if key is None:
+        raise SafeSealError("Your throw-away key has expired. Reload the page for a new one.")
+    return key

@@ -1,0 +1,1 @@
+"""`safeseal bench run`: methods, attacks and tasks."""

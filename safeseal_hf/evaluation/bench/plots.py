@@ -1,0 +1,105 @@
+"""Plots of results."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure as Plot
+from matplotlib.ticker import PercentFormatter
+
+from .reported import reported
+from .results import Entry, Result
+from .tables import value_of
+
+_FOUND = "found_at_0.01"
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195", "#8C6D31", "#444444")
+
+
+class Point(NamedTuple):
+    name: str
+    quality: float
+    detection: float
+    is_reported: bool = False
+
+
+def plots_of(results: Sequence[Result]) -> dict[str, Plot]:
+    """Those that the results have figures for."""
+    ran = [result for result in results if result.entries]
+    pairs = [(r.method, r.entry("attacks")) for r in ran]
+    points = [point for name, entry in pairs if (point := point_of(name, entry, entry))]
+    printed = reported("continuations", "none")
+    plots = {"trade-off": trade_off([*points, Point("paper", printed["bertscore"], printed["detection_rate"], True)])}
+    if by_length := [result for result in ran if result.study("length")]:
+        plots["length"] = _length(by_length)
+    if measured := next((result for result in ran if result.study("deviation by delta")), None):
+        plots["deviation"] = _deviation(measured)
+    return plots
+
+
+def point_of(name: str, clean: Entry | None, tested: Entry | None, quality: str = "bertscore") -> Point | None:
+    """The mark's own quality, and its detection in `tested`, which may be under attack."""
+    values = value_of(clean, quality), value_of(tested, "detection_rate")
+    return None if values[0] is None or values[1] is None else Point(name, values[0], values[1])
+
+
+def trade_off(points: Sequence[Point], quality: str = "BERTScore") -> Plot:
+    plot = Plot(figsize=(7.5, 4), layout="constrained")
+    axes = _axes(plot, 111, f"{quality} of the marked text", "Detection rate (50% is chance)")
+    for number, point in enumerate(points):
+        colour, shape = _COLOURS[number % len(_COLOURS)], "osD^vPX"[number % 7]
+        style = {"facecolors": "none", "edgecolors": "black", "marker": "*", "s": 170} if point.is_reported else {}
+        label = _literal(point.name) + " (reported, not measured)" * point.is_reported
+        axes.scatter(point.quality, point.detection, label=label, **style or {"c": colour, "marker": shape, "s": 70})
+    axes.set_ylim(0.45, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_title("Quality against detection: the top right is best", loc="left")
+    if points:
+        plot.legend(loc="outside right upper", frameon=False)
+    return plot
+
+
+def _length(results: Sequence[Result]) -> Plot:
+    plot = Plot(figsize=(7.5, 4), layout="constrained")
+    axes = _axes(plot, 111, "The first words of a marked text", "Found at p ≤ 0.01")
+    for number, result in enumerate(results):
+        entries = [e for e in (*result.study("length"), result.entry("attacks")) if e and _FOUND in e.figures]
+        flagged = max((entry.figures["flagged_at_0.01"].value for entry in entries), default=0)
+        label = f"{_literal(result.method)} (unmarked flagged: up to {flagged:.1%})"
+        _line(axes, [entry.words for entry in entries], entries, _FOUND, label, _COLOURS[number % len(_COLOURS)])
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_title("Detection by length", loc="left")
+    plot.legend(loc="outside right upper", frameon=False, fontsize=8)
+    return plot
+
+
+def _deviation(result: Result) -> Plot:
+    plot, lines = Plot(figsize=(9, 3.8), layout="constrained"), {"upper": "Upper bound", "deviation": "Δ"}
+    by_delta, by_sites = result.study("deviation by delta"), result.study("deviation by sites")
+    left, right = _axes(plot, 121, "δ, and the sites that it leaves", "Deviation"), _axes(plot, 122, "Sites", "")
+    for number, (name, label) in enumerate({**lines, "lower": "Lower bound"}.items()):
+        _line(left, range(len(by_delta)), by_delta, name, label, _COLOURS[number])
+        _line(right, [entry.figures["sites"].value for entry in by_sites], by_sites, name, None, _COLOURS[number])
+    ticks = [f"{_literal(entry.setting)}\n{entry.figures['sites'].value:.0f}" for entry in by_delta]
+    left.set_xticks(range(len(by_delta)), ticks, fontsize=8)
+    for axes, title in ((left, "Against δ"), (right, "Against a text's sites, at δ = 0.92")):
+        axes.set_yscale("log")
+        axes.set_title(title, loc="left")
+    plot.legend(loc="outside right upper", frameon=False)
+    return plot
+
+
+def _line(axes: Any, places: Sequence[float], entries: Sequence[Entry], name: str, label: Any, colour: str) -> None:
+    figures = [entry.figures[name] for entry in entries]
+    axes.plot(places, [figure.value for figure in figures], marker="o", markersize=4, color=colour, label=label)
+    axes.fill_between(places, [f.low for f in figures], [f.high for f in figures], color=colour, alpha=0.1, lw=0)
+
+
+def _axes(plot: Plot, place: int, across: str, up: str) -> Any:
+    axes = plot.add_subplot(place, xlabel=across, ylabel=up)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    return axes
+
+
+def _literal(text: str) -> str:
+    """Matplotlib reads what stands between dollar signs as maths."""
+    return "".join(one for one in text[:40] if one.isprintable()).replace("$", r"\$")

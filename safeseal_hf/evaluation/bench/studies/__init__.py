@@ -1,0 +1,1 @@
+"""Each study takes a contender, and yields entries for its result file."""

@@ -1,0 +1,44 @@
+"""95% intervals. The rows of one document are not independent, so documents are what is counted or drawn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+_RESAMPLES = 1_000
+_Z = 1.96
+
+
+def interval(values: Sequence[float], docs: Sequence[str]) -> tuple[float, float]:
+    """Of the mean, by a bootstrap."""
+    sums, counts = _by_document(values, docs)
+    draws = np.random.default_rng(0).integers(len(sums), size=(_RESAMPLES, len(sums)))
+    low, high = np.quantile(sums[draws].sum(axis=1) / counts[draws].sum(axis=1), [0.025, 0.975])
+    return float(low), float(high)
+
+
+def rate_interval(outcomes: Sequence[bool], docs: Sequence[str]) -> tuple[float, float]:
+    """Never narrower than Wilson's, since a bootstrap is sure of a rate of 0 or 1 from any count."""
+    count, rate = len(outcomes), float(np.mean(outcomes))
+    centre, scale = rate + _Z**2 / (2 * count), 1 + _Z**2 / count
+    reach = _Z * (rate * (1 - rate) / count + _Z**2 / (4 * count**2)) ** 0.5
+    low, high = interval(outcomes, docs)
+    return max(0.0, min(low, (centre - reach) / scale)), min(1.0, max(high, (centre + reach) / scale))
+
+
+def auc_interval(
+    marked: Sequence[float], marked_docs: Sequence[str], others: Sequence[float], other_docs: Sequence[str]
+) -> tuple[float, float]:
+    """DeLong's."""
+    wins = (np.sign(np.subtract.outer(marked, others)) + 1) / 2
+    variance = 0.0
+    for shares, docs in ((wins.mean(axis=1), marked_docs), (wins.mean(axis=0), other_docs)):
+        sums, counts = _by_document(shares.tolist(), docs)
+        variance += float(np.var(sums / counts)) / max(1, len(sums) - 1)
+    auc, reach = float(wins.mean()), _Z * variance**0.5
+    return max(0.0, auc - reach), min(1.0, auc + reach)
+
+
+def _by_document(values: Sequence[float], docs: Sequence[str]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    _, numbers = np.unique(docs, return_inverse=True)
+    return np.bincount(numbers, np.asarray(values, dtype=float)).astype(np.float64), np.bincount(numbers)

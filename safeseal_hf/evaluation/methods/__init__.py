@@ -1,0 +1,1 @@
+"""The watermarks that the benchmark compares."""
