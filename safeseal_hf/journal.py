@@ -6,16 +6,14 @@ import sqlite3
 from collections.abc import Callable
 from typing import Any
 
-from . import __version__
-
 TABLE = "CREATE TABLE IF NOT EXISTS results (digest BLOB PRIMARY KEY, answer TEXT)"
 
 
 class Journal:
     """A result is filed under a digest of the job's settings and its text, so changed input is never taken for done."""
 
-    def __init__(self, database: sqlite3.Connection | None, job: object) -> None:
-        self._database, self._job = database, hashlib.sha256(ascii((__version__, job)).encode())
+    def __init__(self, database: sqlite3.Connection | None, version: str, job: object) -> None:
+        self._database, self._job = database, hashlib.sha256(ascii((version, job)).encode())
         self.reused = 0
 
     def recall(self, question: object, work: Callable[[], Any]) -> Any:

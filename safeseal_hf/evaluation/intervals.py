@@ -29,13 +29,13 @@ def rate_interval(outcomes: Sequence[bool], docs: Sequence[str]) -> tuple[float,
 def auc_interval(
     marked: Sequence[float], marked_docs: Sequence[str], others: Sequence[float], other_docs: Sequence[str]
 ) -> tuple[float, float]:
-    """DeLong's."""
+    """DeLong's, but never narrower than one more document could move it: that is sure of a clean separation."""
     wins = (np.sign(np.subtract.outer(marked, others)) + 1) / 2
     variance = 0.0
     for shares, docs in ((wins.mean(axis=1), marked_docs), (wins.mean(axis=0), other_docs)):
         sums, counts = _by_document(shares.tolist(), docs)
         variance += float(np.var(sums / counts)) / max(1, len(sums) - 1)
-    auc, reach = float(wins.mean()), _Z * variance**0.5
+    auc, reach = float(wins.mean()), max(_Z * variance**0.5, 1 / (1 + min(len(set(marked_docs)), len(set(other_docs)))))
     return max(0.0, auc - reach), min(1.0, auc + reach)
 
 

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...schemes import DEFAULT_GENERATOR
+from ..demo.space import write_space
 from .options import needing_extra
 
 
@@ -21,15 +22,15 @@ def add_arguments(command: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    if options.write_space:
+        with needing_extra("demo", "demo"):
+            write_space(options.write_space)
+        print(f"Upload it with: hf upload YOUR-NAME/safeseal {options.write_space} --repo-type space")
+        return 0
     with needing_extra("demo", "demo"):
         from ..demo.app import Settings, serve
-        from ..demo.space import write_space
     from ...lookup.inputs import usable_device
 
-    if options.write_space:
-        write_space(options.write_space)
-        print(f"Upload it with: hf upload YOUR-NAME/safeseal {options.write_space} --repo-type space")
-    else:
-        settings = Settings(options.results, options.texts, options.store, options.model, usable_device(options.device))
-        serve(settings, options.host, options.port)
+    settings = Settings(options.results, options.texts, options.store, options.model, usable_device(options.device))
+    serve(settings, options.host, options.port)
     return 0

@@ -53,6 +53,7 @@ def build(settings: Settings) -> gr.Blocks:
 def serve(settings: Settings, host: str, port: int) -> None:
     # The system's fonts, since a web font would tell a third party about every visit.
     theme = gr.themes.Default(primary_hue="blue", font=["system-ui", "sans-serif"], font_mono=["monospace"])
+    theme.set(body_text_color_subdued="*neutral_600", block_title_text_color="*neutral_700")
     build(settings).launch(
         server_name=host,
         server_port=port,

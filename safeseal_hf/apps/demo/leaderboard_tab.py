@@ -17,11 +17,12 @@ from .standings import Listed, Standing, Standings
 _QUALITIES = {"BERTScore": "bertscore", "Entity similarity": "entity_similarity"}
 _OF_THE_MARK = (*_QUALITIES.values(), "edits", "added_seconds")
 _HEAD = (
-    *("Method", "Source", "Texts × words", "Found at p ≤ 0.01", "Unmarked flagged", "Detection rate", "AUC"),
+    *("Method", "Source", "Texts × words", "Found at 1%", "Unmarked flagged", "Detection rate", "AUC"),
     *(*_QUALITIES, "Edits", "Added seconds"),
 )
 _READING = (
-    "Small figures are 95% intervals. The detection rate is the paper's: accuracy over as many marked as unmarked "
+    "Found and flagged mean p ≤ 0.01, and small figures are 95% intervals. "
+    "The detection rate is the paper's: accuracy over as many marked as unmarked "
     "texts. Quality and time are those of the mark itself, before any attack. A method that marks during generation "
     "writes another text altogether, so its similarity is low whether or not that text is worse."
 )
@@ -31,7 +32,7 @@ def leaderboard_tab(page: gr.Blocks, standings: Standings) -> None:
     titles = {"model": "Model that wrote the text", "task": "Task", "setting": "Attack"}
     with gr.Row():
         filters = {field: gr.Dropdown(standings.choices(field), label=title) for field, title in titles.items()}
-        quality = gr.Radio(list(_QUALITIES), value="BERTScore", label="Quality in the plot", min_width=300)
+        quality = gr.Radio(list(_QUALITIES), value="BERTScore", label="Quality in the plot", min_width=340)
     board, plot = gr.HTML(elem_id="board"), gr.Plot(show_label=False, format="png", elem_id="plot")
     with gr.Accordion("Submit a result", open=False):
         gr.HTML(element("p", "", "Upload a file that safeseal bench run wrote. Every visitor will see it."))
@@ -53,8 +54,9 @@ def leaderboard_tab(page: gr.Blocks, standings: Standings) -> None:
     inputs: list[Any] = [*filters.values(), quality]
     quiet = dict[str, Any](api_visibility="private", show_progress="hidden")
     gr.on([one.change for one in inputs], show, inputs, [board, plot], trigger_mode="always_last", **quiet)
-    for first in (page.load(**quiet), upload.upload(submit, upload, answer, **quiet)):
-        first.then(with_new_choices, None, list(filters.values()), **quiet).then(show, inputs, [board, plot], **quiet)
+    submitted = upload.upload(submit, upload, answer, **quiet)
+    for after in (page.load, submitted.then):
+        after(with_new_choices, None, list(filters.values()), **quiet).then(show, inputs, [board, plot], **quiet)
 
 
 def _printed(model: str, task: str, attack: str) -> list[Reported]:
@@ -80,7 +82,7 @@ def _row(one: Standing) -> list[object]:
     return [
         _name(one.listed),
         "submitted, not verified" if one.listed.is_submitted else "measured",
-        f"{found.count if found else '?'} × {one.tested.words:.0f}",
+        f"{found.count if found else '?'}\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}{one.tested.words:.0f}",
         *(_cell(one.tested, name) for name in ("found_at_0.01", "flagged_at_0.01", "detection_rate", "auc")),
         *(_cell(one.clean, name) for name in _OF_THE_MARK),
     ]
@@ -100,7 +102,9 @@ def _name(one: Listed) -> Html:
 def _cell(entry: Entry | None, name: str) -> Html:
     if not entry or not (figure := entry.figures.get(name)):
         return Html()
-    bounds = element("small", "", f"{shown(name, figure.low)}–{shown(name, figure.high)}", hint=f"n = {figure.count}")
+    bounds = element(
+        "small", "", f"{shown(name, figure.low)} to {shown(name, figure.high)}", hint=f"n = {figure.count}"
+    )
     return joined(shown(name, value_of(entry, name)), bounds)
 
 

@@ -34,9 +34,10 @@ def write_space(folder: Path) -> None:
         raise InputError(f"Cannot write a Space to {folder}: it is a file, or a folder that is not empty.")
     if folder.resolve().is_relative_to(_PACKAGE.resolve()):
         raise InputError(f"Cannot write a Space to {folder}: it lies inside the package.")
+    card = _CARD.format(gradio=version("gradio"))
     shutil.copytree(_PACKAGE, folder / _PACKAGE.name, ignore=shutil.ignore_patterns("__pycache__"))
     lines = (line.partition(";") for line in requires(_PACKAGE.name) or ())
     needed = [name.strip() for name, _, condition in lines if not condition or '"demo"' in condition]
     (folder / "requirements.txt").write_text("\n".join(needed) + "\n", encoding="utf-8")
-    (folder / "README.md").write_text(_CARD.format(gradio=version("gradio")), encoding="utf-8")
+    (folder / "README.md").write_text(card, encoding="utf-8")
     (folder / "app.py").write_text(_APP, encoding="utf-8")

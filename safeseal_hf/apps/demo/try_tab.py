@@ -21,7 +21,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
     with gr.Row():
         with gr.Column(scale=3):
             text = gr.Textbox(
-                example, label="Text, in English: 150 words or more", lines=11, max_lines=11, elem_id="text"
+                example, label="Text, in English: 150 words or more", lines=13, max_lines=13, elem_id="text"
             )
             with gr.Accordion("Or let a small model write one", open=False), gr.Row(equal_height=True):
                 prompt = gr.Textbox("Explain why people keep gardens.", label="Prompt", scale=4)
@@ -35,7 +35,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
     _heading("2. Change it if you like, and look for the mark")
     with gr.Row():
         with gr.Column(scale=3):
-            suspect = gr.Textbox(label="Text to test", placeholder="The marked text comes here.", lines=7, max_lines=7)
+            suspect = gr.Textbox(label="Text to test", placeholder="The marked text comes here.", lines=8, max_lines=8)
         with gr.Column(scale=2):
             with gr.Row(equal_height=True):
                 attack_name = gr.Dropdown(list(ATTACKS), label="Attack", scale=3, filterable=False)

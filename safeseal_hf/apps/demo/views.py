@@ -1,6 +1,7 @@
 """How "Try it" shows a marking and a verdict."""
 
 from ...detection.results import Detection
+from ...evaluation.corpus import first_words
 from ...lookup.spans import Spans
 from ...lookup.table import Site
 from ...marking.results import Edit, moved
@@ -8,7 +9,8 @@ from ...schemes import DEFAULT_FPR, PaperScheme
 from .markup import Highlight, Html, element, joined, legend, notice, pane, side_by_side, table
 from .playground import Marking
 
-_CONTEXT = 30
+_CONTEXT_WORDS = 3
+_FAINT_SCORE = 0.25
 _LONGEST_ODDS = 1e12
 
 
@@ -36,21 +38,23 @@ def candidates(marking: Marking) -> Html:
 
 
 def verdict(text: str, found: Detection, whose: str) -> Html:
-    words = [
-        Highlight(word.start, word.end, "for" if word.score > 0 else "against", f"{word.score:+.2f}")
-        for word in found.evidence
-    ]
+    words = [Highlight(word.start, word.end, _kind(word.score), f"{word.score:+.2f}") for word in found.evidence]
     strongest_first = sorted(found.evidence, key=lambda word: -word.score)
     scores = (
-        element("span", "chip " + ("for" if word.score > 0 else "against"), f"{word.word} {word.score:+.1f}")
-        for word in strongest_first
+        element("span", f"chip {_kind(word.score)}", f"{word.word} {word.score:+.2f}") for word in strongest_first
     )
     return joined(
         _in_plain_words(found, whose),
         pane("Evidence, word by word", text, words),
-        legend(**{"for": "speaks for the mark", "against": "speaks against it"}),
+        legend(
+            **{"for": "speaks for the mark", "against": "speaks against it", "for faint": "paler: counts for little"}
+        ),
         element("details", "", element("summary", "", "Each word's score"), *scores),
     )
+
+
+def _kind(score: float) -> str:
+    return ("for" if score > 0 else "against") + " faint" * (abs(score) < _FAINT_SCORE)
 
 
 def _outcome(marking: Marking) -> Html:
@@ -67,9 +71,10 @@ def _site_row(site: Site, marking: Marking) -> list[object]:
     text = marking.original
     edit: Edit | None = next((e for e in marking.marked.edits if e.start <= site.start < e.end), None)
     place = joined(
-        f"…{text[max(0, site.start - _CONTEXT) : site.start]}",
+        " ".join(["…", *text[: site.start].split()[-_CONTEXT_WORDS:], ""]),
         element("b", "", text[site.start : site.end]),
-        f"{text[site.end : site.end + _CONTEXT]}…",
+        first_words(text[site.end :], _CONTEXT_WORDS) or text[site.end :],
+        " …",
     )
     offered = (element("span", "chip", f"{c.word} {c.fit:.2f}") for c in sorted(site.candidates, key=lambda c: -c.fit))
     return [place, joined(*offered), element("span", "new", edit.replacement) if edit else "kept"]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from ... import __version__
 from ...errors import InputError
 from ...journal import TABLE, Journal
 
@@ -13,7 +14,7 @@ from ...journal import TABLE, Journal
 def journal_beside(output: Path | None, job: object) -> Iterator[Journal]:
     """It is deleted when the job has ended well. Without an output file, nothing is kept."""
     if output is None or (output.exists() and not output.is_file() and not output.is_dir()):
-        yield Journal(None, job)
+        yield Journal(None, __version__, job)
         return
     path = output.resolve().with_name(f".{output.resolve().name}.journal")
     path.touch(0o600)  # It shows which words the key prefers.
@@ -26,5 +27,5 @@ def journal_beside(output: Path | None, job: object) -> Iterator[Journal]:
             raise InputError(
                 f"Cannot use {path}: {error}. Unless another job is writing {output}, delete it."
             ) from None
-        yield Journal(database, job)
+        yield Journal(database, __version__, job)
     path.unlink()

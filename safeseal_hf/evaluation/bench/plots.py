@@ -27,7 +27,9 @@ def plots_of(results: Sequence[Result]) -> dict[str, Plot]:
     pairs = [(r.method, r.entry("attacks")) for r in ran]
     points = [point for name, entry in pairs if (point := point_of(name, entry, entry))]
     printed = reported("continuations", "none")
-    plots = {"trade-off": trade_off([*points, Point("paper", printed["bertscore"], printed["detection_rate"], True)])}
+    plots = {
+        "trade-off": trade_off([*points, Point("The paper", printed["bertscore"], printed["detection_rate"], True)])
+    }
     if by_length := [result for result in ran if result.study("length")]:
         plots["length"] = _length(by_length)
     if measured := next((result for result in ran if result.study("deviation by delta")), None):
@@ -42,23 +44,23 @@ def point_of(name: str, clean: Entry | None, tested: Entry | None, quality: str 
 
 
 def trade_off(points: Sequence[Point], quality: str = "BERTScore") -> Plot:
-    plot = Plot(figsize=(7.5, 4), layout="constrained")
+    plot = Plot(figsize=(8, 4.6), layout="constrained")
     axes = _axes(plot, 111, f"{quality} of the marked text", "Detection rate (50% is chance)")
     for number, point in enumerate(points):
         colour, shape = _COLOURS[number % len(_COLOURS)], "osD^vPX"[number % 7]
         style = {"facecolors": "none", "edgecolors": "black", "marker": "*", "s": 170} if point.is_reported else {}
         label = _literal(point.name) + " (reported, not measured)" * point.is_reported
         axes.scatter(point.quality, point.detection, label=label, **style or {"c": colour, "marker": shape, "s": 70})
-    axes.set_ylim(0.45, 1.03)
+    axes.set_ylim(min([0.5, *(point.detection for point in points)]) - 0.04, 1.03)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title("Quality against detection: the top right is best", loc="left")
     if points:
-        plot.legend(loc="outside right upper", frameon=False)
+        plot.legend(loc="outside lower center", ncols=5, frameon=False, columnspacing=1.2)
     return plot
 
 
 def _length(results: Sequence[Result]) -> Plot:
-    plot = Plot(figsize=(7.5, 4), layout="constrained")
+    plot = Plot(figsize=(8, 4.6), layout="constrained")
     axes = _axes(plot, 111, "The first words of a marked text", "Found at p ≤ 0.01")
     for number, result in enumerate(results):
         entries = [e for e in (*result.study("length"), result.entry("attacks")) if e and _FOUND in e.figures]
@@ -67,7 +69,7 @@ def _length(results: Sequence[Result]) -> Plot:
         _line(axes, [entry.words for entry in entries], entries, _FOUND, label, _COLOURS[number % len(_COLOURS)])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title("Detection by length", loc="left")
-    plot.legend(loc="outside right upper", frameon=False, fontsize=8)
+    plot.legend(loc="outside lower center", ncols=2, frameon=False)
     return plot
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from tqdm.auto import tqdm
 
+from ... import __version__
 from ...journal import Journal
 from ..attacks.catalogue import Target, attacks
 from ..corpus import Row
@@ -37,7 +38,7 @@ class Workshop:
         self._journal = self.journal("shared")
 
     def journal(self, *job: object) -> Journal:
-        return Journal(self._database, (self.plan.seed, *job))
+        return Journal(self._database, __version__, (self.plan.seed, *job))
 
     def key(self, *names: object) -> int:
         return number_for(self.plan.seed, *names)

@@ -43,7 +43,7 @@ def demo(tmp_path_factory, script):
 def browser():
     if not (chromium := shutil.which("chromium")):
         pytest.skip("Chromium is not installed.")
-    expect.set_options(timeout=120_000)
+    expect.set_options(timeout=60_000)
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
     with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=chromium, args=QUIET.split(), chromium_sandbox=not is_root)
