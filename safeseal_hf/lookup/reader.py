@@ -11,7 +11,6 @@ from spacy.tokens import Doc
 from .cleaning import CleanText, clean
 from .encoder import Expectation
 from .language import english_flags
-from .memory import release_freed_memory
 from .parser import load_parser
 from .protection.structure import protect_structure
 from .segments import WORD, blocks, sentences
@@ -23,7 +22,6 @@ SlotFinder = Callable[[Doc, int, Spans], Iterable[Slot]]
 
 _SHORTEST_REPEAT = 4
 _CARRIED_CONTEXT = 120
-_BLOCKS_A_RELEASE = 16
 _PARSER_LOCK = threading.Lock()
 
 
@@ -115,9 +113,7 @@ def read(
 ) -> ReadText:
     """`known` expectations, by where a slot ends in the text as given, spare the encoder any block that they cover."""
     places = list(settled.places) if settled else []
-    for number, block in enumerate(text.blocks[len(settled.blocks) if settled else 0 :], 1):
-        if number % _BLOCKS_A_RELEASE == 0:
-            release_freed_memory()
+    for block in text.blocks[len(settled.blocks) if settled else 0 :]:
         ends, first = [text.clean.source_range(slot.start, slot.end)[1] for slot in block.slots], block.context_start
         if known and all(end in known for end in ends):
             places += map(Place, block.slots, (known[end] for end in ends))
