@@ -14,8 +14,7 @@ from ..keys import throwaway_key
 from ..marking.deviation import deviation_of
 from ..marking.limits import Request
 from ..marking.marker import Marker
-from ..marking.paper import playing_sites
-from ..schemes import DEFAULT_FPR, PaperScheme, get_scheme
+from ..schemes import DEFAULT_FPR, get_scheme
 from .corpus import Row
 from .trials import Trial, variants_in
 from .workers import in_workers
@@ -40,7 +39,7 @@ def _try(row: Row, name: str, seed: int) -> tuple[Trial, dict[str, float]]:
     seconds, suspect = time.process_time() - started, read_suspect(marked.text, scheme)
     (p_unmarked,) = read_suspect(row.text, scheme, table=table).test.p_values([rank])
     found, (p_wrong,) = judge(suspect, rank, DEFAULT_FPR), suspect.test.p_values([wrong])
-    sites = playing_sites(request, table, marker.strength, fewest=2 if isinstance(scheme, PaperScheme) else 1)
+    sites = marker.playing_sites(request, table)
     deviation = deviation_of(request, marker, table)
     figures = {
         "sites": len(sites),

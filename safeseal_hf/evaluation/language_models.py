@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import torch
 from torch import Tensor
@@ -13,6 +13,7 @@ from transformers import AutoModelForCausalLM, AutoTokenizer, LogitsProcessorLis
 from ..lookup.loading import load_quietly
 from ..schemes import DEFAULT_GENERATOR
 
+Item = TypeVar("Item")
 Processor = Callable[[Any, Any], Any]
 """From the tokens so far and the next one's scores to new scores, as in transformers."""
 
@@ -86,10 +87,15 @@ class Generator:
         fine_tune(self.model, loss, batches_by_length(texts, len, batch, seed), rate)
 
 
-def batches_by_length(examples: Sequence[Any], length: Callable[[Any], int], size: int, seed: int) -> list[list[Any]]:
+def batches_of(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    return [items[first : first + size] for first in range(0, len(items), size)]
+
+
+def batches_by_length(
+    examples: Sequence[Item], length: Callable[[Item], int], size: int, seed: int
+) -> list[Sequence[Item]]:
     """In random order. Examples of like length share a batch, which spares padding."""
-    ordered = sorted(examples, key=length)
-    batches = [ordered[first : first + size] for first in range(0, len(ordered), size)]
+    batches = batches_of(sorted(examples, key=length), size)
     return random.Random(seed).sample(batches, len(batches))
 
 

@@ -7,11 +7,11 @@ import torch
 from ..evidence.exact_test import Rank
 from ..lookup.analyzer import get_analyzer
 from ..lookup.paper.analyzer import get_paper_analyzer
-from ..lookup.table import LookupTable
+from ..lookup.table import LookupTable, Site
 from ..lookup.tabulator import Tabulator
 from ..schemes import PaperScheme, Scheme, Strength
 from .limits import Request
-from .paper import mark_as_printed
+from .paper import mark_as_printed, playing_sites
 from .results import EMPTY, MarkedText
 from .rounds import mark_table
 
@@ -30,6 +30,12 @@ class Marker:
     @property
     def analyzer(self) -> Tabulator:
         return analyzer_for(self.scheme, self.device)
+
+    def playing_sites(self, request: Request, table: LookupTable) -> list[Site]:
+        """In `v1` the word that stands plays too, so one candidate is enough."""
+        if isinstance(self.scheme, PaperScheme):
+            return playing_sites(request, table, self.strength)
+        return playing_sites(request, table, self.strength, fewest=1)
 
     def mark(self, request: Request, table: LookupTable | None = None) -> MarkedText:
         """The text's `table`, if it is at hand, serves any number of keys."""

@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...schemes import DEFAULT_GENERATOR
-from ..demo.space import write_space
 from .options import needing_extra
 
 
@@ -23,6 +22,8 @@ def add_arguments(command: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     if options.write_space:
+        from ..demo.space import write_space
+
         with needing_extra("demo", "demo"):
             write_space(options.write_space)
         print(f"Upload it with: hf upload YOUR-NAME/safeseal {options.write_space} --repo-type space")

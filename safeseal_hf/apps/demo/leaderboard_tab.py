@@ -8,9 +8,9 @@ import gradio as gr
 
 from ...errors import SafeSealError
 from ...evaluation.bench.plots import Point, point_of, trade_off
-from ...evaluation.bench.reported import REPORTED, Reported
+from ...evaluation.bench.reported import REPORTED, Reported, reported
 from ...evaluation.bench.results import ALL, NO_ATTACK, Entry
-from ...evaluation.bench.tables import shown, value_of
+from ...evaluation.bench.tables import shown
 from .markup import Html, element, joined, notice, table
 from .standings import Listed, Standing, Standings
 
@@ -105,7 +105,7 @@ def _cell(entry: Entry | None, name: str) -> Html:
     bounds = element(
         "small", "", f"{shown(name, figure.low)} to {shown(name, figure.high)}", hint=f"n = {figure.count}"
     )
-    return joined(shown(name, value_of(entry, name)), bounds)
+    return joined(shown(name, figure.value), bounds)
 
 
 def _notes(listed: Sequence[Listed]) -> Iterator[Html]:
@@ -122,7 +122,7 @@ def _points(found: Sequence[Standing], printed: Sequence[Reported], measure: str
         title = one.listed.result.method[:28] + " (submitted)" * one.listed.is_submitted
         points.append(point_of(title, one.clean, one.tested, name))
     for row in printed:
-        clean = next((its.figures for its in _printed(ALL, row.task, NO_ATTACK)), {})
+        clean = reported(row.task, NO_ATTACK)
         if name in clean and "detection_rate" in row.figures:
             points.append(Point("The paper", clean[name], row.figures["detection_rate"], is_reported=True))
     return [point for point in points if point]

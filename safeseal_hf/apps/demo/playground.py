@@ -22,7 +22,6 @@ from ...lookup.spans import Spans
 from ...lookup.table import LookupTable, Site
 from ...marking.limits import Limits, Request
 from ...marking.marker import Marker
-from ...marking.paper import playing_sites
 from ...marking.results import MarkedText
 from ...schemes import DEFAULT_FPR, PaperScheme, Scheme, get_scheme
 
@@ -71,7 +70,7 @@ class Playground:
         request = Request(_checked(text, MOST_FOR_PAPER if is_paper else MOST_CHARACTERS, "text"), limits)
         marker = Marker(scheme, scheme.strength(strength), rank_under(key, scheme.name), self._device)
         table = marker.analyzer.analyze(text)
-        sites = playing_sites(request, table, marker.strength, fewest=2 if is_paper else 1)
+        sites = marker.playing_sites(request, table)
         return Marking(text, marker.mark(request, table), _protected(request, table, is_paper), sites, scheme)
 
     def attack(self, text: str, title: str) -> str:

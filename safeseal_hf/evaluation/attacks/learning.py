@@ -9,8 +9,9 @@ from collections.abc import Iterable
 
 from ...lookup.lexicon import load_lexicon
 from ...lookup.segments import WORD
-from ...lookup.table import Candidate, LookupTable, Site
-from ...marking.limits import Request, allowed_sites, with_winners
+from ...lookup.table import Candidate, LookupTable
+from ...marking.limits import Request, with_winners
+from ...marking.paper import playing_sites
 from ...schemes import V1
 
 _LONGEST_PHRASE = 3
@@ -38,20 +39,17 @@ class Preferences:
 
     def _edited(self, text: str, table: LookupTable, sign: int) -> str:
         """Only by edits that the marker would think safe."""
-        sites, winners = allowed_sites(Request(text), table), dict[int, Candidate]()
+        sites = playing_sites(Request(text), table, V1.strength("balanced"), fewest=1)
+        winners: dict[int, Candidate] = {}
         for index, site in enumerate(sites):
-            leads = {new: sign * self.lead(new.lemma, site.lemma) for new in _safe(site)}
-            if leads and max(leads.values()) >= _LEAST_Z:
+            leads = {new: sign * self.lead(new.lemma, site.lemma) for new in site.candidates}
+            if max(leads.values()) >= _LEAST_Z:
                 winners[index] = max(leads, key=lambda new: leads[new])
         return with_winners(text, sites, winners)[0]
 
     def _excess(self, lemma: str) -> tuple[float, float]:
         seen, expected = self._marked[lemma] + _PRIOR_COUNT, self._unmarked[lemma] * self._scale + _PRIOR_COUNT
         return math.log(seen / expected), 1 / seen + self._scale / expected
-
-
-def _safe(site: Site) -> list[Candidate]:
-    return [new for new in site.candidates if new.fit >= V1.strength("balanced").least_fit]
 
 
 def _lemma_counts(texts: Iterable[str]) -> Counter[str]:

@@ -15,7 +15,7 @@ from ...lookup.segments import WORD, blocks, sentences
 from ...lookup.spans import Range
 from ...lookup.spelling import cased_like
 from ...marking.results import apply_changes
-from ..language_models import Generator
+from ..language_models import Generator, batches_of
 
 DIPPER = "kalpeshk2011/dipper-paraphraser-xxl"
 _DIPPER_TOKENIZER = "google/t5-v1_1-xxl"
@@ -36,8 +36,7 @@ def paraphrase(texts: Sequence[str], name: str, seed: int, device: str) -> list[
     asked.sort(key=len)
     form, answers = _DIPPER_FORM if name == DIPPER else _FORM, dict[str, str]()
     torch.manual_seed(seed)
-    for first in range(0, len(asked), _SENTENCES_AT_ONCE):
-        batch = asked[first : first + _SENTENCES_AT_ONCE]
+    for batch in batches_of(asked, _SENTENCES_AT_ONCE):
         inputs = tokenizer([form.format(one) for one in batch], padding=True, truncation=True, return_tensors="pt")
         # Left to itself, a small model copies the sentence.
         pressure = {} if name == DIPPER else {"encoder_no_repeat_ngram_size": 4}

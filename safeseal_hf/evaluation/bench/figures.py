@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from ...evidence.tail import SMALLEST_P
 from ..corpus import Row
 from ..intervals import auc_interval, interval, rate_interval
 from ..metrics import DetectionRates
@@ -70,7 +71,7 @@ def detection_figures(marked: Sequence[Tested], controls: Sequence[Tested]) -> d
 
 
 def _scores(tested: Sequence[Tested]) -> Observed:
-    return [(one.row, -math.log10(max(p, 1e-300))) for one in tested for p in one.p_values]
+    return [(one.row, -math.log10(max(p, SMALLEST_P))) for one in tested for p in one.p_values]
 
 
 def _apart(observed: Observed) -> tuple[list[float], list[str]]:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 METHODS = ("v1", "paper", "kgw", "synthid", "exp", "sir", "tw", "lw", "dtm")
-FAST_ATTACKS = (
+ATTACKS = (
     *("deletion", "insertion", "cropping", "dilution", "look-alikes"),
     *("substitution-10", "substitution-30", "substitution-70"),
+    *("paraphrase", "sira", "marked-again"),
 )
-ATTACKS = (*FAST_ATTACKS, "paraphrase", "sira", "marked-again")
 TASKS = ("continuations", "chat", "summaries", "mmlu")
 ATTACKED_TASKS = TASKS[:2]
 COMMON_STUDIES = ("summaries", "mmlu", "length")

@@ -74,10 +74,11 @@ def _length(results: Sequence[Result]) -> Plot:
 
 
 def _deviation(result: Result) -> Plot:
-    plot, lines = Plot(figsize=(9, 3.8), layout="constrained"), {"upper": "Upper bound", "deviation": "Δ"}
+    plot = Plot(figsize=(9, 3.8), layout="constrained")
+    lines = {"upper": "Upper bound", "deviation": "Δ", "lower": "Lower bound"}
     by_delta, by_sites = result.study("deviation by delta"), result.study("deviation by sites")
     left, right = _axes(plot, 121, "δ, and the sites that it leaves", "Deviation"), _axes(plot, 122, "Sites", "")
-    for number, (name, label) in enumerate({**lines, "lower": "Lower bound"}.items()):
+    for number, (name, label) in enumerate(lines.items()):
         _line(left, range(len(by_delta)), by_delta, name, label, _COLOURS[number])
         _line(right, [entry.figures["sites"].value for entry in by_sites], by_sites, name, None, _COLOURS[number])
     ticks = [f"{_literal(entry.setting)}\n{entry.figures['sites'].value:.0f}" for entry in by_delta]

@@ -12,7 +12,7 @@ from ... import __version__
 from ...journal import Journal
 from ..attacks.catalogue import Target, attacks
 from ..corpus import Row
-from ..language_models import Generator, Processor
+from ..language_models import Generator, Processor, batches_of
 from ..methods.interface import number_for
 from ..similarity import BertScore, Deviation, EntitySimilarity
 from .plan import Plan
@@ -61,7 +61,7 @@ class Workshop:
             return [Timed(text, (time.perf_counter() - started) / len(batch)) for text in texts]
 
         found: list[Timed] = []
-        for batch in progress(_batches(rows, _GENERATED_AT_ONCE), "generating"):
+        for batch in progress(batches_of(rows, _GENERATED_AT_ONCE), "generating"):
             question = ("generate", self.plan.generator, tokens, batch)
             found += (Timed(*one) for one in (journal or self._journal).recall(question, partial(sample, batch)))
         return found
@@ -75,7 +75,7 @@ class Workshop:
         ]
         return [
             text
-            for batch in progress(_batches(targets, _ATTACKED_AT_ONCE), name)
+            for batch in progress(batches_of(targets, _ATTACKED_AT_ONCE), name)
             for text in self._journal.recall((name, attack.model, batch), partial(attack.apply, batch))
         ]
 
@@ -101,7 +101,3 @@ class Workshop:
 
 def progress(items: Sequence[Item], title: str) -> Iterable[Item]:
     return tqdm(items, desc=title, leave=False, disable=None)
-
-
-def _batches(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
-    return [items[first : first + size] for first in range(0, len(items), size)]
