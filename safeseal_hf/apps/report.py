@@ -4,14 +4,14 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from html import escape
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from ..keys import SafeSealKey
-from .display import place_of, printable
+from .display import place_of
 from .files.outputs import write_atomically
+from .markup import Highlight, highlighted, safe, table
 
 MOST_TEXTS = 1_000
 _FORMAT, _VERSION = "safeseal-report", 1
@@ -103,31 +103,18 @@ def _section(finding: _Finding, text: str) -> Iterator[str]:
     yield f"<section><h2>{_VERDICTS[finding['verdict']]}</h2>{_facts(facts)}"
     if text:
         yield '<p>Words <span class="for">for</span> the mark and <span class="against">against</span> it:</p>'
-        yield f'<div class="text">{"".join(_highlighted(text, evidence))}</div>'
+        yield highlighted(text, map(_highlight, evidence))
     if evidence:
         yield "<h3>Evidence word by word</h3><p>A score above zero speaks for the mark.</p>"
-        yield "<table><tr><th>Word</th><th>At character</th><th>Score</th></tr>"
-        for word in evidence:
-            cells = (_safe(word["word"]), word.get("start", ""), f"{word['score']:+.2f}")
-            yield f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
-        yield "</table>"
+        rows = (("", (word["word"], word.get("start", ""), f"{word['score']:+.2f}")) for word in evidence)
+        yield table(("Word", "At character", "Score"), rows)
     yield "</section>"
 
 
-def _highlighted(text: str, evidence: Sequence[_Finding]) -> Iterator[str]:
-    done = 0
-    for word in evidence:
-        kind = "for" if word["score"] > 0 else "against"
-        yield _safe(text[done : word["start"]])
-        yield f'<span class="{kind}" title="{word["score"]:+.2f}">{_safe(word["word"])}</span>'
-        done = word["end"]
-    yield _safe(text[done:])
+def _highlight(word: _Finding) -> Highlight:
+    return Highlight(word["start"], word["end"], "for" if word["score"] > 0 else "against", f"{word['score']:+.2f}")
 
 
 def _facts(facts: Mapping[str, object]) -> str:
-    rows = (f"<tr><th>{name}</th><td>{_safe(str(value))}</td></tr>" for name, value in facts.items() if value)
+    rows = (f"<tr><th>{name}</th><td>{safe(value)}</td></tr>" for name, value in facts.items() if value)
     return f"<table>{''.join(rows)}</table>"
-
-
-def _safe(text: str) -> str:
-    return escape(printable(text))

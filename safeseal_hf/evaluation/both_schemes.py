@@ -15,11 +15,9 @@ from ..marking.deviation import deviation_of
 from ..marking.limits import Request
 from ..marking.marker import Marker
 from ..schemes import DEFAULT_FPR, get_scheme
-from .corpus import Row
+from .corpus import WARM_UP_TEXT, Row
 from .trials import Trial, variants_in
 from .workers import in_workers
-
-_WARM_UP = Request("Many people often try to buy a house.")
 
 
 def try_scheme(rows: Sequence[Row], scheme: str, seed: int) -> tuple[list[Trial], list[dict[str, float]]]:
@@ -32,7 +30,7 @@ def _try(row: Row, name: str, seed: int) -> tuple[Trial, dict[str, float]]:
     scheme, request = get_scheme(name), Request(row.text)
     rank, wrong = (rank_under(throwaway_key(seed, row.id, use), name) for use in ("right", "wrong"))
     marker = Marker(scheme, scheme.strength("balanced"), rank, torch.device("cpu"))
-    marker.mark(_WARM_UP)
+    marker.mark(Request(WARM_UP_TEXT))
     started = time.process_time()
     table = marker.analyzer.analyze(row.text)
     marked = marker.mark(request, table)

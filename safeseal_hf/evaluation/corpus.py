@@ -12,6 +12,8 @@ from pathlib import Path
 from ..errors import InputError
 
 MAIN_SOURCES = ("c4_news", "llm_chat", "llm_continuations")
+WARM_UP_TEXT = "Many people often try to buy a house."
+"""Marked first, so that loading the models is not timed."""
 _LONGEST_ROW, _LONGEST_DOCUMENT = 150, 1_000
 
 
@@ -39,6 +41,10 @@ def first_words(text: str, count: int) -> str | None:
     """The text up to the end of its `count`-th word, or None if it is shorter."""
     last = next(islice(re.finditer(r"\S+", text), count - 1, None), None)
     return text[: last.end()] if last else None
+
+
+def at_most_words(text: str, count: int) -> str:
+    return first_words(text, count) or text
 
 
 def passages(

@@ -6,19 +6,28 @@ import datasets
 import evaluate
 import numpy as np
 
-_SCORES = datasets.Features({"predictions": datasets.Value("float64"), "references": datasets.Value("int64")})
-_TIMES = datasets.Features({"predictions": datasets.Value("float64"), "references": datasets.Value("float64")})
 _FEWEST_FOR_A_TENTH = 1_000
 
 
-class DetectionRates(evaluate.Metric):  # type: ignore[misc]
-    """Takes a score for each text, higher where it is likelier marked, and a reference of 1 where it is."""
+class Metric(evaluate.Metric):  # type: ignore[misc]
+    """An `evaluate` module that writes no cache files."""
+
+    column_types: tuple[str, str]
+    """Of the predictions and of the references."""
 
     def __init__(self) -> None:
         super().__init__(keep_in_memory=True)
 
     def _info(self) -> evaluate.MetricInfo:
-        return evaluate.MetricInfo(description="Detection rates", citation="", features=_SCORES)
+        predictions, references = map(datasets.Value, self.column_types)
+        features = datasets.Features({"predictions": predictions, "references": references})
+        return evaluate.MetricInfo(description=self.__doc__, citation="", features=features)
+
+
+class DetectionRates(Metric):
+    """Takes a score for each text, higher where it is likelier marked, and a reference of 1 where it is."""
+
+    column_types = ("float64", "int64")
 
     def _compute(
         self, predictions: Sequence[float], references: Sequence[int], threshold: float = 0.0
@@ -47,14 +56,10 @@ class DetectionRates(evaluate.Metric):  # type: ignore[misc]
         return rates
 
 
-class AddedTime(evaluate.Metric):  # type: ignore[misc]
+class AddedTime(Metric):
     """Takes the seconds that each text took with the mark, and as references the seconds without it."""
 
-    def __init__(self) -> None:
-        super().__init__(keep_in_memory=True)
-
-    def _info(self) -> evaluate.MetricInfo:
-        return evaluate.MetricInfo(description="Added time", citation="", features=_TIMES)
+    column_types = ("float64", "float64")
 
     def _compute(self, predictions: Sequence[float], references: Sequence[float]) -> dict[str, float]:
         """Where the text was at hand and the references are 0, there is no `overhead`."""

@@ -6,8 +6,6 @@ from difflib import SequenceMatcher
 from functools import cache, lru_cache
 from typing import Any
 
-import datasets
-import evaluate
 import numpy as np
 import torch
 from nltk.metrics.distance import edit_distance
@@ -19,18 +17,13 @@ from ..lookup.parser import load_parser
 from ..lookup.similarity import get_similarity
 from ..lookup.spans import Spans
 from ..marking.results import Edit
+from .metrics import Metric
 
-_TEXT_PAIRS = datasets.Features({"predictions": datasets.Value("string"), "references": datasets.Value("string")})
 
-
-class _PairMetric(evaluate.Metric):  # type: ignore[misc]
+class _PairMetric(Metric):
     """Takes changed texts as predictions, and their originals as references."""
 
-    def __init__(self) -> None:
-        super().__init__(keep_in_memory=True)
-
-    def _info(self) -> evaluate.MetricInfo:
-        return evaluate.MetricInfo(description=self.__doc__, citation="", features=_TEXT_PAIRS)
+    column_types = ("string", "string")
 
 
 class BertScore(_PairMetric):

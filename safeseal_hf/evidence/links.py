@@ -34,7 +34,9 @@ def load_link_weights() -> dict[str, Matrix]:
 
 
 def links_of(sites: Sequence[Site], word_count: int) -> list[Link]:
-    return weigh(*meetings_in(sites, word_count), load_link_weights())
+    """A stretch at a time, since a long text's features would fill the memory."""
+    parts = ((sites[part], words) for part, words in stretches(sites, word_count))
+    return [link for part, words in parts for links in links_by_site(part, setting_of(part, words)) for link in links]
 
 
 def links_by_site(sites: Sequence[Site], setting: list[float]) -> list[list[Link]]:

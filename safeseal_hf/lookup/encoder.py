@@ -31,9 +31,9 @@ class Expectation:
     log_total: float
     top_log_probability: float
     entropy: float
-    gist: Vector
-    """The direction of the likeliest fillers in embedding space."""
     likeliest: NDArray[np.int64]
+    shares: Vector
+    """The probability of each of the likeliest fillers."""
     spaced: bool
     known: dict[Any, Any] = field(default_factory=dict, repr=False)
     """Candidates that were weighed here already. Marking reads a text several times, and most slots stay the same."""
@@ -56,6 +56,7 @@ class Encoder:
         self._priors: Vector = self._model.priors.numpy()
         self._centre = self._embeddings.mean(axis=0)
         self.filler = lru_cache(maxsize=20_000)(self._filler)
+        self.gist = lru_cache(maxsize=512)(self._gist)  # Kept with each expectation, it would double a table's size.
 
     def log_probabilities(self, expectation: Expectation, filler: Filler) -> list[float]:
         """Of each of the filler's pieces, as if it alone filled the slot."""
@@ -87,13 +88,17 @@ class Encoder:
         best, best_tokens = logits.topk(_LIKELIEST)
         top, likeliest = (best - totals[:, None]).cpu().numpy(), best_tokens.cpu().numpy()
         shares = np.exp(top)
-        gists = np.einsum("sk,skd->sd", np.sqrt(shares), self._embeddings[likeliest] - self._centre)
         return [
-            Expectation(state, total, float(scores[0]), float(-(share * scores).sum()), _unit(gist), tokens, space)
-            for state, total, scores, share, gist, tokens, space in zip(
-                states.cpu().numpy(), totals.tolist(), top, shares, gists, likeliest, spaced, strict=True
+            Expectation(state, total, float(scores[0]), float(-(share * scores).sum()), tokens, share, space)
+            for state, total, scores, share, tokens, space in zip(
+                states.cpu().numpy(), totals.tolist(), top, shares, likeliest, spaced, strict=True
             )
         ]
+
+    def _gist(self, expectation: Expectation) -> Vector:
+        """The direction of the likeliest fillers in embedding space."""
+        fillers = self._embeddings[expectation.likeliest] - self._centre
+        return _unit(np.einsum("k,kd->d", np.sqrt(expectation.shares), fillers))
 
     def _filler(self, word: str, spaced: bool) -> Filler:
         pieces, _ = self.vocabulary.tokenize(" " * spaced + word)

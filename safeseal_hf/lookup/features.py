@@ -95,7 +95,7 @@ def _view(expectation: Expectation, word: str, lemma: str, lexicon: Lexicon, enc
         mean if len(scores) == 1 else 0.0,
         math.exp(mean),
         filler.priors[0],
-        float(filler.direction.dot(expectation.gist)),
+        float(filler.direction.dot(encoder.gist(expectation))),
         len(scores) > 1,
         " " in word,
         lexicon.log_rate(lemma),

@@ -103,8 +103,14 @@ def _lines(lemma: str, pos: str, form: str, lexicon: Lexicon) -> list[tuple[Pair
     for pair in (*lexicon.leaving.get((lemma, pos), ()), *lexicon.arriving.get((lemma, pos), ())):
         other = pair.substitute if pair.lemma == lemma else pair.lemma
         if word := lexicon.spell(other, pos, form):
-            lines.append((pair, other, word, lexicon.fixed_beside(other, word)))
+            lines.append((pair, other, word, _fixed_beside(other, word, lexicon)))
     return lines
+
+
+@cache
+def _fixed_beside(lemma: str, word: str, lexicon: Lexicon) -> frozenset[str]:
+    """Many lines lead to one word, and share this."""
+    return lexicon.fixed_beside(lemma, word)
 
 
 def frame_of(slot: Slot) -> str:

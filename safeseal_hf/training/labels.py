@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 
-from ..evaluation.corpus import first_words
+from ..evaluation.corpus import at_most_words
 from ..lookup.analyzer import Analyzer
 from ..lookup.features import Swap
 from ..lookup.reader import ReadText
@@ -51,7 +51,7 @@ def read_labels(*paths: Path) -> dict[str, list[Label]]:
 
 def labelled_part(text: str, labels: Sequence[Label]) -> str:
     """The opening of a row, long enough to hold its labels."""
-    passage = first_words(text, _PASSAGE_WORDS) or text
+    passage = at_most_words(text, _PASSAGE_WORDS)
     last = max(label.start for label in labels)
     return passage if last < len(passage) else text[: last + _CONTEXT_AFTER]
 

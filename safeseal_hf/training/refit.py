@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 from safetensors.numpy import save_file
 
-from ..evaluation.corpus import MAIN_SOURCES, first_words, read_source
+from ..evaluation.corpus import MAIN_SOURCES, at_most_words, read_source
 from ..evaluation.workers import in_workers
 from ..evidence import links
 from ..lookup import fit
@@ -91,7 +91,7 @@ def _long_texts(data: Path, labelled: set[str], cache: Path) -> list[Labelled]:
     for source in MAIN_SOURCES:
         rows = [row for row in read_source(data, source, "train") if row.id not in labelled]
         rows = random.Random(0).sample(rows, min(len(rows), _LONG_TEXTS_A_SOURCE))
-        texts += (first_words(row.text, _LONG_WORDS) or row.text for row in rows)
+        texts += (at_most_words(row.text, _LONG_WORDS) for row in rows)
     return [Labelled(text, [], cache) for text in texts]
 
 

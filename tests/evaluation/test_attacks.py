@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from safeseal_hf.evaluation.attacks import edits
 from safeseal_hf.evaluation.attacks.catalogue import attacks
-from safeseal_hf.evaluation.attacks.learning import Preferences
+from safeseal_hf.evaluation.attacks.learning import Preferences, lemma_counts
 from safeseal_hf.evaluation.attacks.rewriting import paraphrase, rewrite_surprises
 from safeseal_hf.evaluation.bench.plan import ATTACKS
 from safeseal_hf.lookup.cleaning import clean
@@ -61,9 +61,10 @@ def test_the_stand_in_for_sira_replaces_the_most_surprising_words():
 
 
 def test_a_learner_pushes_text_towards_the_words_that_marked_text_favours_or_away(analyzer):
-    learned = Preferences(["It is a large one."] * 200, ["It is a large one.", "It is a big one."] * 100)
+    marked, usual = ["It is a large one."] * 200, ["It is a large one.", "It is a big one."] * 100
+    learned = Preferences(lemma_counts(marked), lemma_counts(usual))
     assert learned.lead("large", "big") > 3
     big, large = (f"They bought a {word} house near the river last year." for word in ("big", "large"))
     assert learned.forge(big, analyzer.analyze(big)) == large
     assert learned.scrub(large, analyzer.analyze(large)) == big
-    assert Preferences([], []).forge(big, analyzer.analyze(big)) == big
+    assert Preferences(lemma_counts([]), lemma_counts([])).forge(big, analyzer.analyze(big)) == big

@@ -11,7 +11,7 @@ from ...evaluation.bench.plots import Point, point_of, trade_off
 from ...evaluation.bench.reported import REPORTED, Reported, reported
 from ...evaluation.bench.results import ALL, NO_ATTACK, Entry
 from ...evaluation.bench.tables import shown
-from .markup import Html, element, joined, notice, table
+from ..markup import Html, element, joined, notice, table
 from .standings import Listed, Standing, Standings
 
 _QUALITIES = {"BERTScore": "bertscore", "Entity similarity": "entity_similarity"}

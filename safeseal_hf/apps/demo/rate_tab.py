@@ -6,7 +6,7 @@ from typing import Any
 
 import gradio as gr
 
-from .markup import Html, element, joined, notice, pane, side_by_side
+from ..markup import Html, element, joined, notice, pane, side_by_side
 from .study import COLUMNS, HEAD_TO_HEAD, SIDE_BY_SIDE, Rater, Study, as_csv
 
 _MODES = [("Side by side: marked and unmarked", SIDE_BY_SIDE), ("Head to head: two watermarks", HEAD_TO_HEAD)]

@@ -7,8 +7,8 @@ import gradio as gr
 from ...errors import SafeSealError
 from ...keys import SafeSealKey
 from ...schemes import V1, PaperScheme, get_scheme
+from ..markup import element, notice
 from . import views
-from .markup import element, notice
 from .playground import ATTACKS, Playground
 
 _RIGHT, _WRONG = "my key", "a wrong key"

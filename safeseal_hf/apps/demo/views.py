@@ -1,12 +1,12 @@
 """How "Try it" shows a marking and a verdict."""
 
 from ...detection.results import Detection
-from ...evaluation.corpus import first_words
+from ...evaluation.corpus import at_most_words
 from ...lookup.spans import Spans
 from ...lookup.table import Site
 from ...marking.results import Edit, moved
 from ...schemes import DEFAULT_FPR, PaperScheme
-from .markup import Highlight, Html, element, joined, legend, notice, pane, side_by_side, table
+from ..markup import Highlight, Html, element, joined, legend, notice, pane, side_by_side, table
 from .playground import Marking
 
 _CONTEXT_WORDS = 3
@@ -73,7 +73,7 @@ def _site_row(site: Site, marking: Marking) -> list[object]:
     place = joined(
         " ".join(["…", *text[: site.start].split()[-_CONTEXT_WORDS:], ""]),
         element("b", "", text[site.start : site.end]),
-        first_words(text[site.end :], _CONTEXT_WORDS) or text[site.end :],
+        at_most_words(text[site.end :], _CONTEXT_WORDS),
         " …",
     )
     offered = (element("span", "chip", f"{c.word} {c.fit:.2f}") for c in sorted(site.candidates, key=lambda c: -c.fit))

@@ -22,8 +22,8 @@ _LEAST_Z = 0.5
 class Preferences:
     """A lemma that the key favours is more common in marked text than elsewhere."""
 
-    def __init__(self, marked: Iterable[str], unmarked: Iterable[str]) -> None:
-        self._marked, self._unmarked = _lemma_counts(marked), _lemma_counts(unmarked)
+    def __init__(self, marked: Counter[str], unmarked: Counter[str]) -> None:
+        self._marked, self._unmarked = marked, unmarked
         self._scale = (self._marked.total() + 1) / (self._unmarked.total() + 1)
 
     def lead(self, lemma: str, other: str) -> float:
@@ -52,7 +52,7 @@ class Preferences:
         return math.log(seen / expected), 1 / seen + self._scale / expected
 
 
-def _lemma_counts(texts: Iterable[str]) -> Counter[str]:
+def lemma_counts(texts: Iterable[str]) -> Counter[str]:
     readings, counts = load_lexicon().readings, Counter[str]()
     for text in texts:
         words = WORD.findall(text.lower())

@@ -9,7 +9,7 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple, TypeVar
 
 from ...errors import InputError
-from ..corpus import Row, cut, first_words
+from ..corpus import Row, at_most_words, cut
 from .plan import ATTACKED_TASKS
 
 Item = TypeVar("Item")
@@ -94,9 +94,9 @@ def _answer(row: Mapping[str, Any], task: str, column: str) -> tuple[str, str]:
     if not isinstance(text, str):
         raise TypeError(f"{column} holds no text")
     if task == "summaries":
-        article = first_words(row["article"], _ARTICLE_WORDS) or row["article"]
+        article = at_most_words(row["article"], _ARTICLE_WORDS)
         return text, f"{article}\n\nSummarize this article in 60 words."
-    return text, str(row.get("prompt") or first_words(text, _PROMPT_WORDS) or text)
+    return text, str(row.get("prompt") or at_most_words(text, _PROMPT_WORDS))
 
 
 def _question(row: Mapping[str, Any]) -> tuple[str, str]:

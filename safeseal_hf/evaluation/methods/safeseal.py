@@ -14,10 +14,10 @@ from ...marking.deviation import Deviation, deviation_of
 from ...marking.limits import Request
 from ...marking.marker import Marker, analyzer_for
 from ...schemes import PaperScheme, get_scheme
+from ..corpus import WARM_UP_TEXT
 from ..language_models import Generator
 from .interface import Editing
 
-_WARM_UP = "Many people often try to buy a house."
 _KEPT_TABLES = 512
 
 
@@ -33,7 +33,7 @@ class SafeSeal(Editing):
         self._table = lru_cache(_KEPT_TABLES)(lambda text: analyzer_for(self._scheme, self._device).analyze(text))
 
     def prepare(self, texts: Sequence[str], generator: Generator) -> None:
-        self.mark(_WARM_UP, 0)
+        self.mark(WARM_UP_TEXT, 0)
 
     def mark(self, text: str, key: int) -> str:
         marker = Marker(self._scheme, self._strength, self._rank(key), self._device)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from ...corpus import Row, first_words
+from ...corpus import Row, at_most_words
 from ...methods.interface import Editing
 from ...metrics import AddedTime
 from ...similarity import changes_between
@@ -38,8 +38,8 @@ def length(contender: Contender) -> Iterator[Entry]:
     """The first words of each marked text."""
     size, marks = contender.shop.plan.size, contender.mark(contender.rows)
     for words in (count for count in _LENGTHS if count < (contender.shop.plan.words or 150)):
-        marked = [first_words(one.marked.text, words) or one.marked.text for one in marks[: size.side_texts]]
-        plain = [first_words(one.row.text, words) or one.row.text for one in marks[: size.slow_texts]]
+        marked = [at_most_words(one.marked.text, words) for one in marks[: size.side_texts]]
+        plain = [at_most_words(one.row.text, words) for one in marks[: size.slow_texts]]
         tested = contender.test_marked(marks, marked)
         figures = detection_figures(tested, contender.test_controls(marks, plain))
         yield Entry(study="length", setting=str(words), words=length_of(tested), figures=figures)

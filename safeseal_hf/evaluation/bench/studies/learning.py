@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from ....lookup.analyzer import get_analyzer
-from ...attacks.learning import Preferences
+from ...attacks.learning import Preferences, lemma_counts
 from ...similarity import changes_between
 from ..contender import Contender
 from ..figures import detection_figures, length_of, mean_of
@@ -38,7 +38,8 @@ def learning(contender: Contender) -> Iterator[Entry]:
         return Entry(study="learning", setting=setting, words=length_of(tested), figures=figures)
 
     yield entry("marked", marked, plain)
+    usual = lemma_counts(spare[max(counts) :])
     for count in counts:
-        learned = Preferences(collected[:count], spare[max(counts) :])
+        learned = Preferences(lemma_counts(collected[:count]), usual)
         yield entry(f"scrubbed after {count}", [learned.scrub(text, table_of(text)) for text in marked], marked)
         yield entry(f"forged after {count}", [learned.forge(text, table_of(text)) for text in plain], plain)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ...corpus import first_words
+from ...corpus import at_most_words
 from ...language_models import Generator
 from ...methods.safeseal import SafeSeal
 from ..contender import Contender
@@ -23,7 +23,7 @@ def stealing(contender: Contender) -> Iterator[Entry]:
     if not (plain := shop.texts.spare[: shop.plan.size.stolen_texts]):
         return
     key, marked = victims_texts(contender, len(plain))
-    prompts = [first_words(row.text, _PROMPT_WORDS) or row.text for row in rows]
+    prompts = [at_most_words(row.text, _PROMPT_WORDS) for row in rows]
     outputs = {"": students_outputs(shop, marked, prompts), "control_": students_outputs(shop, plain, prompts)}
     tested, controls = (contender.test(rows, texts, [[key]] * len(rows)) for texts in outputs.values())
     figures = {**detection_figures(tested, controls), "training_texts": exactly(len(plain))}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from ..display import printable
+from .display import printable
 
 
 class Html(str):
@@ -36,14 +36,18 @@ def notice(kind: str, title: str, *details: object) -> Html:
     return element("div", f"notice {kind}", element("strong", "", title), *(element("p", "", one) for one in details))
 
 
-def pane(title: str, text: str, highlights: Iterable[Highlight] = ()) -> Html:
+def highlighted(text: str, highlights: Iterable[Highlight]) -> Html:
     """Of highlights that overlap, the first to start is shown."""
     parts, done = list[str](), 0
     for start, end, kind, hint in sorted(highlights):
         if start >= done:
             parts += [text[done:start], element("span", kind, text[start:end], hint=hint)]
             done = end
-    return element("section", "pane", element("h4", "", title), element("div", "text", *parts, text[done:]))
+    return element("div", "text", *parts, text[done:])
+
+
+def pane(title: str, text: str, highlights: Iterable[Highlight] = ()) -> Html:
+    return element("section", "pane", element("h4", "", title), highlighted(text, highlights))
 
 
 def side_by_side(*panes: Html) -> Html:
