@@ -12,6 +12,7 @@ from ..lookup.paper.analyzer import get_paper_analyzer
 from ..lookup.reader import ParsedText
 from ..lookup.table import LookupTable
 from ..schemes import PaperScheme, Scheme
+from .wrapping import unwrapped
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,12 @@ class Suspect:
 def read_suspect(
     text: str, scheme: Scheme, device: str | torch.device = "cpu", table: LookupTable | None = None
 ) -> Suspect:
-    """A marker's `table` of the same text is the detector's too, unless a sentence is repeated."""
-    if table and table.text.has_repeats:
+    """A marker's `table` of the same text is the detector's too, unless the text is wrapped or repeats a sentence."""
+    bare = unwrapped(text)
+    if table and (bare != text or table.text.has_repeats):
         table = None
     if isinstance(scheme, PaperScheme):
-        parsed = table.text if table else get_paper_analyzer(scheme.encoder, device).parse(text, skip_repeats=True)
+        parsed = table.text if table else get_paper_analyzer(scheme.encoder, device).parse(bare, skip_repeats=True)
         return Suspect(text, parsed, GValueTest(sightings_in(parsed, scheme.context), scheme.rounds))
-    table = table or get_analyzer(device).analyze(text, skip_repeats=True)
+    table = table or get_analyzer(device).analyze(bare, skip_repeats=True)
     return Suspect(text, table.text, RivalTest(table.sites, table.word_count))

@@ -54,6 +54,32 @@ def test_disguises_change_nothing(detector, marked, key, disguise):
     assert detector.detect(disguise(text), key=key).p_value == detector.detect(text, key=key).p_value
 
 
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        '"{}"'.format,
+        "She wrote: “{}”".format,
+        "```text\n{}\n```\n".format,
+        "```\n{}".format,
+        "$$ {}".format,
+        "<blockquote>{}</blockquote>".format,
+        '{{"reply": "{}"}}'.format,
+        lambda text: textwrap.indent(textwrap.fill(f'"{text}"', 70), "> > "),
+    ],
+    ids=["quotes", "curly quotes", "fence", "open fence", "open formula", "element", "JSON", "mail"],
+)
+def test_a_text_that_is_wrapped_whole_is_found(detector, marked, key, wrap):
+    text = wrap(" ".join(marked.text.split()))
+    found = detector.detect(text, key=key)
+    assert found.verdict == "marked"
+    assert all(text[word.start : word.end] == word.word != "" for word in found.evidence)
+
+
+def test_a_long_quotation_does_not_dilute_the_prose_beside_it(detector, marked, report, key):
+    text = f"{marked.text}\n```\n{report}\n```"
+    assert max(word.end for word in detector.detect(text, key=key).evidence) < len(marked.text)
+
+
 def test_repeating_a_text_adds_no_evidence(detector, marked, key):
     once, often = detector.detect([marked.text, (marked.text + "\n") * 30], key=key)
     assert (often.p_value, often.min_p_value) == (once.p_value, once.min_p_value)
