@@ -17,6 +17,8 @@ from ..lookup.table import Candidate, Site
 WEIGHTS = DATA / "links.safetensors"
 _HOPELESS_FIT = 0.1
 _SAFE_FITS = (0.92, 0.97, 0.8)
+_TEMPER = 0.7
+"""The network is fitted on untouched text. Editing garbles what it reads, so its hazards are drawn together."""
 _Meeting = tuple[tuple[str, str], list[float]]
 
 
@@ -42,7 +44,11 @@ def links_of(sites: Sequence[Site], word_count: int) -> list[Link]:
 def links_by_site(sites: Sequence[Site], setting: list[float]) -> list[list[Link]]:
     """As if each stood in a stretch with this setting."""
     links = iter(weigh(*_tabulated(_meetings(sites, setting)), load_link_weights()))
-    return [[next(links) for _ in _rivals(site.candidates)] for site in sites]
+    return [[_tempered(next(links)) for _ in _rivals(site.candidates)] for site in sites]
+
+
+def _tempered(link: Link) -> Link:
+    return Link(link.lemma, link.rival, _TEMPER * link.hazard**_TEMPER)
 
 
 def meetings_in(sites: Sequence[Site], word_count: int) -> tuple[list[tuple[str, str]], Matrix]:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from .exact_test import Rank
 from .links import Link
 
-EPSILON = 0.05
-"""The chance that a word stands in marked text although it lost: protected, edited since, or misread."""
+EPSILON = 0.01
+"""The least chance that a word stands in marked text although it lost: protected, edited since, or misread."""
 STEP = 0.04
 """Penalties are whole numbers of steps of this many nats, so the tail is computed with no rounding error."""
 MOST_RIVALS = 5

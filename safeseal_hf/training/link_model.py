@@ -12,13 +12,15 @@ import torch
 from torch import Tensor
 
 from ..evidence.links import Link, weigh
-from ..evidence.terms import EPSILON, MOST_RIVALS, Term, assign_rivals
+from ..evidence.terms import MOST_RIVALS, Term, assign_rivals
 from ..lookup.network import Matrix
 from .network import Network, minimise
 
 _WIDTH = 12
 _PENALTY = 0.3
 _STEPS = 150
+_STRAYS = 0.05
+"""The fit's own epsilon. Detection tempers the hazards, and then takes a smaller one."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def _fit(samples: Sequence[Sample], weights: dict[str, Matrix] | None) -> dict[s
     def loss() -> Tensor:
         hazards = directions * torch.nn.functional.softplus(network(inputs)[:, 0])
         totals = torch.zeros(len(outcomes) * MOST_RIVALS).index_add(0, cell_index, hazards).view(-1, MOST_RIVALS)
-        likelihoods = EPSILON + (1 - EPSILON) * torch.exp(-totals.clamp(min=0) @ members)
+        likelihoods = _STRAYS + (1 - _STRAYS) * torch.exp(-totals.clamp(min=0) @ members)
         ratios = likelihoods.gather(1, observed)[:, 0] / (likelihoods @ chances)
         return -ratios.log().sum() + _PENALTY * network.squared_weights()
 
