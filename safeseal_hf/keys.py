@@ -12,8 +12,9 @@ from pathlib import Path
 from weakref import WeakValueDictionary
 
 from .errors import InputError, InputTypeError, InvalidKeyError
+from .formats import KEY_VERSION, check_version
 
-_FORMAT, _VERSION = "safeseal-key", 1
+_FORMAT = "safeseal-key"
 _GENERATED_BYTES = 32
 _FEWEST_BYTES = 16
 _LARGEST_FILE = 16_384
@@ -71,7 +72,7 @@ class SafeSealKey:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a new file that only its owner can read. Raises FileExistsError rather than replace one."""
-        stored = {"format": _FORMAT, "version": _VERSION, "fingerprint": self.fingerprint, "key": self._secret.hex()}
+        stored = {"format": _FORMAT, "version": KEY_VERSION, "fingerprint": self.fingerprint, "key": self._secret.hex()}
         try:
             descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         except FileExistsError:
@@ -218,10 +219,9 @@ def _from_file(content: bytes, source: str) -> SafeSealKey:
         stored = json.loads(text)
     except (ValueError, RecursionError):
         stored = {}
-    if stored.get("format") != _FORMAT or not isinstance(stored.get("version"), int):
+    if stored.get("format") != _FORMAT:
         raise InvalidKeyError(f"{source} is damaged, or is no SafeSeal key file.")
-    if stored.get("version") != _VERSION:
-        raise InvalidKeyError(f"{source} has a newer format version than this safeseal_hf reads. Upgrade it.")
+    check_version(source, stored.get("version"), KEY_VERSION, InvalidKeyError)
     key = _from_hex(stored.get("key"), source)
     if key.fingerprint != stored.get("fingerprint"):
         raise InvalidKeyError(f"{source} is damaged: the key does not match its fingerprint.")

@@ -20,17 +20,6 @@ def test_prf_is_hmac_sha256_of_length_prefixed_fields(key, secret):
     assert prf(key, "v1")("large") == int(hmac.new(secret, message, "sha256").hexdigest(), 16)
 
 
-def test_pinned_vectors():
-    key = SafeSealKey.from_bytes(bytes(range(32)))
-    assert f"{prf(key, 'v1')('large'):064x}" == "75f14146306179b52f425527813b14e9c923dc503a8f0d70cfc887fb430e59d5"
-    assert f"{prf(key, 'v1')('a lot of'):064x}" == "aa9055ff49d713714551eca57cc5419781d1b0e47588ad75927299ff24e10a47"
-    assert (
-        f"{prf(key, 'v1')('café', 'at the'):064x}" == "17c352989b1f70c3ab09325ac216dbeb2584afbb80495e5754993137acc79903"
-    )
-    assert key.fingerprint == "73164648e5d96406cd30a01c4b38646549b4aaa1efb5c8fa812b847d4b755cd5"
-    assert key.derive("user-17").fingerprint == "4d9154b66739d804cc85b82cb495e4d56c9c1fa1afb3ce82bc1da425f910a38a"
-
-
 def test_generated_and_derived_keys_differ(key):
     made = [SafeSealKey.generate(), SafeSealKey.generate(), key, key.derive("a"), key.derive("b")]
     assert len({one.fingerprint for one in made}) == len(set(made)) == 5

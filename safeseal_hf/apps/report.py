@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..formats import REPORT_VERSION
 from ..keys import SafeSealKey
 from .display import place_of
 from .files.outputs import write_atomically
 from .markup import Highlight, highlighted, safe, table
 
 MOST_TEXTS = 1_000
-_FORMAT, _VERSION = "safeseal-report", 1
+_FORMAT = "safeseal-report"
 _Finding = Mapping[str, Any]
 
 _CAVEATS = (
@@ -55,7 +56,7 @@ def write_report(
     """Of keys that are not named in a finding, it gives the fingerprint alone."""
     report = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": REPORT_VERSION,
         "software": f"safeseal_hf {__version__}",
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "fpr": fpr,

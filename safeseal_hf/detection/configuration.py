@@ -9,9 +9,8 @@ from transformers import AutoConfig, PreTrainedConfig
 from transformers.configuration_utils import SubConfigSpec
 
 from ..errors import InputError
+from ..formats import DETECTOR_VERSION, check_version
 from ..schemes import get_scheme
-
-_VERSION = 1
 
 
 class SafeSealConfig(PreTrainedConfig):
@@ -21,7 +20,7 @@ class SafeSealConfig(PreTrainedConfig):
     sub_configs_defaults = {"encoder_config": SubConfigSpec(AutoConfig, "roberta", optional=True)}  # noqa: RUF012
 
     scheme: str = "v1"
-    format_version: int = _VERSION
+    format_version: int = DETECTOR_VERSION
     encoder_config: Any = None
     """None for the exact test alone."""
     encoder_name: str | None = None
@@ -41,11 +40,7 @@ class SafeSealConfig(PreTrainedConfig):
     """What was measured on held-out text, for the model card."""
 
     def __post_init__(self, **kwargs: Any) -> None:
-        if self.format_version != _VERSION:
-            raise InputError(
-                f"This detector has format version {self.format_version}, and this safeseal_hf reads version "
-                f"{_VERSION}. Upgrade it."
-            )
+        check_version("This detector", self.format_version, DETECTOR_VERSION)
         if "key" in kwargs or "keys" in kwargs:
             raise InputError("A config is saved and shared, so it takes no key. Pass the key to detect().")
         self.scheme = get_scheme(self.scheme).name

@@ -13,9 +13,9 @@ from ..evidence.weighing import rank_under
 from ..keys import throwaway_key
 from ..marking.deviation import deviation_of
 from ..marking.limits import Request
-from ..marking.marker import Marker
+from ..marking.marker import WARM_UP_TEXT, Marker
 from ..schemes import DEFAULT_FPR, get_scheme
-from .corpus import WARM_UP_TEXT, Row
+from .corpus import Row
 from .trials import Trial, variants_in
 from .workers import in_workers
 

@@ -12,8 +12,6 @@ from pathlib import Path
 from ..errors import InputError
 
 MAIN_SOURCES = ("c4_news", "llm_chat", "llm_continuations")
-WARM_UP_TEXT = "Many people often try to buy a house."
-"""Marked first, so that loading the models is not timed."""
 _LONGEST_ROW, _LONGEST_DOCUMENT = 150, 1_000
 
 

@@ -15,6 +15,9 @@ from .paper import mark_as_printed, playing_sites
 from .results import EMPTY, MarkedText
 from .rounds import mark_table
 
+WARM_UP_TEXT = "Many people often try to buy a house."
+"""Marking it loads every model that a scheme needs."""
+
 
 def analyzer_for(scheme: Scheme, device: torch.device) -> Tabulator:
     return get_paper_analyzer(scheme.encoder, device) if isinstance(scheme, PaperScheme) else get_analyzer(device)

@@ -11,11 +11,11 @@ from transformers.utils import CONFIG_NAME
 from transformers.utils.hub import cached_file
 
 from ..errors import InputError
+from ..formats import SETTINGS_VERSION, check_version
 from .limits import Limits
 
 FILE_NAME = "safeseal_config.json"
 CONFIG_FIELD = "safeseal"
-_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Settings:
 
 def stored_form(settings: Settings) -> dict[str, Any]:
     return {
-        "format_version": _VERSION,
+        "format_version": SETTINGS_VERSION,
         "scheme": settings.scheme,
         "strength": settings.strength,
         "protect": [
@@ -64,10 +64,6 @@ def parse_settings(stored: Any) -> Settings:
 
 
 def _parse(stored: Any) -> Settings:
-    if stored["format_version"] != _VERSION:
-        raise InputError(
-            f"These SafeSeal settings have format version {stored['format_version']}, and this safeseal_hf reads "
-            f"version {_VERSION}. Upgrade it."
-        )
+    check_version("The saved watermarker", stored["format_version"], SETTINGS_VERSION)
     protect = [t if isinstance(t, str) else re.compile(t["pattern"], t["flags"]) for t in stored["protect"]]
     return Settings(stored["scheme"], stored["strength"], Limits().plus(protect, stored["never_use"]))

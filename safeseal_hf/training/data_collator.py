@@ -9,10 +9,11 @@ from torch import Tensor
 from ..detection.inputs import Question, batch_of
 from ..detection.modeling import SafeSealDetector
 from ..errors import InputError, InputTypeError
+from ..formats import PAIRS_VERSION, check_version
 from ..keys import Keys, named_keys
 from .key_ring import are_throwaway
 
-_COLUMNS = ("text", "key_name", "key_fingerprint", "scheme", "clues", "label")
+_COLUMNS = ("text", "key_name", "key_fingerprint", "scheme", "clues", "label", "format_version")
 
 
 class SafeSealDataCollator:
@@ -37,6 +38,7 @@ class SafeSealDataCollator:
         return {**batch, "labels": torch.tensor([row["label"] for row in rows])}
 
     def _question(self, row: Mapping[str, Any]) -> Question:
+        check_version("A pair", row.get("format_version", PAIRS_VERSION), PAIRS_VERSION)
         if missing := [name for name in _COLUMNS if name not in row]:
             raise InputError(
                 f"A row lacks {', '.join(missing)}. Make the rows with build_pairs, and give a plain Trainer "

@@ -15,6 +15,7 @@ from ..detection.suspect import read_suspect
 from ..errors import InputError
 from ..evaluation.attacks.edits import substitute
 from ..evidence.weighing import rank_under
+from ..formats import PAIRS_VERSION
 from ..keys import Keys, SafeSealKey, named_keys, throwaway_key
 from ..lookup.inputs import checked_text
 from ..lookup.wordnet import load_wordnet
@@ -36,6 +37,7 @@ _FEATURES = Features(
         "attacked": Value("bool"),
         "document": Value("string"),
         "scheme": Value("string"),
+        "format_version": Value("int32"),
         "key_fingerprint": Value("string"),
         "clues": {
             "starts": List(Value("int32")),
@@ -147,6 +149,7 @@ class _Builder:
                     "attacked": bool(number),
                     "document": self.documents[index],
                     "scheme": recipe.scheme,
+                    "format_version": PAIRS_VERSION,
                     "key_fingerprint": recipe.keys[name].fingerprint,
                     "clues": clues_of(shown),
                 }

@@ -7,7 +7,8 @@ from typing import Any
 import gradio as gr
 
 from ..markup import Html, element, joined, notice, pane, side_by_side
-from .study import COLUMNS, HEAD_TO_HEAD, SIDE_BY_SIDE, Rater, Study, as_csv
+from .study import HEAD_TO_HEAD, SIDE_BY_SIDE, Rater, Study
+from .votes import as_csv
 
 _MODES = [("Side by side: marked and unmarked", SIDE_BY_SIDE), ("Head to head: two watermarks", HEAD_TO_HEAD)]
 _CHOICES = {"a": "A is better", "tie": "About the same", "b": "B is better"}
@@ -59,6 +60,6 @@ def _tally(rater: Rater) -> Html:
     kept = "Whoever runs this demo keeps the votes, under a random name for this visit."
     if not rater.votes:
         return element("p", "aside", kept)
-    content = b64encode(as_csv([COLUMNS, *rater.votes]).encode("utf-8", "replace")).decode()
+    content = b64encode(as_csv(rater.votes).encode("utf-8", "replace")).decode()
     link = Html(f'<a download="votes.csv" href="data:text/csv;base64,{content}">Download your votes</a>')
     return element("p", "aside", f"Votes so far: {len(rater.votes)}. {kept} ", link, ", which name the methods.")

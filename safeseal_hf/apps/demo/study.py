@@ -1,10 +1,7 @@
 """The paper's study with people: pairs of texts to compare blind, and the votes on them."""
 
-import csv
-import io
 import random
 import secrets
-import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,11 +12,10 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...evaluation.bench.samples import Sample
+from .votes import VoteFile
 
 SIDE_BY_SIDE, HEAD_TO_HEAD = "side by side", "head to head"
 ORIGINAL, TIE = "(original)", "(tie)"
-COLUMNS = ("time", "rater", "mode", "item", "a", "b", "choice", "preferred", "same_meaning")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 class Version(NamedTuple):
@@ -54,7 +50,7 @@ class Rater:
 
 class Study:
     def __init__(self, samples: Mapping[str, Sequence[Sample]], votes: Path, source: Path) -> None:
-        self._path, self._lock, self._pairs = votes, threading.Lock(), list(_pairs(samples))
+        self._votes, self._pairs = VoteFile(votes), list(_pairs(samples))
         if not self._pairs:
             raise InputError(f"{source} holds no marked texts to rate. safeseal bench run writes them.")
 
@@ -72,19 +68,9 @@ class Study:
         preferred = {"a": pair.a.method, "b": pair.b.method, "tie": TIE}[choice]
         time = datetime.now(UTC).isoformat(timespec="seconds")
         row = [time, rater.id, mode, pair.sample.id, pair.a.method, pair.b.method, choice, preferred, same_meaning]
-        with self._lock:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._path.open("a", encoding="utf-8", errors="replace", newline="") as file:
-                file.write(as_csv([row] if file.tell() else [COLUMNS, row]))
+        self._votes.append(row)
         rater.votes.append(row)
         rater.waiting[mode].pop()
-
-
-def as_csv(rows: Iterable[Sequence[str]]) -> str:
-    """A spreadsheet takes no cell for a formula."""
-    out = io.StringIO()
-    csv.writer(out).writerows(["'" * cell.startswith(_FORMULA_STARTS) + cell for cell in row] for row in rows)
-    return out.getvalue()
 
 
 def _pairs(samples: Mapping[str, Sequence[Sample]]) -> Iterable[Pair]:

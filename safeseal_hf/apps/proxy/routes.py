@@ -21,6 +21,20 @@ from .refusals import Refusal, invalid, json_response
 from .replies import Reply
 from .upstream import Upstream
 
+PATHS = (
+    ("POST", "/v1/chat/completions", "chat"),
+    ("POST", "/v1/completions", "completions"),
+    ("GET", "/v1/models", "passed"),
+    ("GET", "/v1/models/{name:path}", "passed"),
+    ("POST", "/v1/embeddings", "passed"),
+    ("POST", "/v1/moderations", "passed"),
+    ("POST", "/v1/mark", "mark"),
+    ("POST", "/v1/detect", "detect"),
+    ("GET", "/health", "health"),
+    ("GET", "/metrics", "metrics"),
+)
+"""Each with the method of `Routes` that serves it."""
+
 
 @dataclass(frozen=True)
 class Routes:

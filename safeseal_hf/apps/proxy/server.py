@@ -8,16 +8,16 @@ import uvicorn
 from fastapi import FastAPI
 
 from ...marking.limits import Request
+from ...marking.marker import WARM_UP_TEXT
 from .access import HourlyLimit, Secrets
 from .choices import Choices
 from .fields import Job
 from .guard import Guard
 from .metrics import Metrics
-from .routes import Routes
+from .routes import PATHS, Routes
 from .upstream import Upstream
 from .workers import Workers
 
-_SAMPLE = "Many people often try to buy a house."
 _SHUTDOWN_SECONDS = 30
 
 
@@ -34,7 +34,7 @@ class ServerSettings:
 def make_server(settings: ServerSettings, host: str, port: int) -> uvicorn.Server:
     """The models load first, so that a server that answers is ready. There is no access log: a URL may hold text."""
     app = _app(settings)
-    settings.choices.marker().mark(Request(_SAMPLE))
+    settings.choices.marker().mark(Request(WARM_UP_TEXT))
     return uvicorn.Server(
         uvicorn.Config(app, host, port, access_log=False, ws="none", timeout_graceful_shutdown=_SHUTDOWN_SECONDS)
     )
@@ -55,18 +55,7 @@ def _app(settings: ServerSettings) -> FastAPI:
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
     app.add_middleware(Guard, most_requests=settings.most_requests, metrics=metrics)
-    for methods, path, endpoint in (
-        ("POST", "/v1/chat/completions", routes.chat),
-        ("POST", "/v1/completions", routes.completions),
-        ("GET", "/v1/models", routes.passed),
-        ("GET", "/v1/models/{name:path}", routes.passed),
-        ("POST", "/v1/embeddings", routes.passed),
-        ("POST", "/v1/moderations", routes.passed),
-        ("POST", "/v1/mark", routes.mark),
-        ("POST", "/v1/detect", routes.detect),
-        ("GET", "/health", routes.health),
-        ("GET", "/metrics", routes.metrics),
-        ("GET POST PUT PATCH DELETE", "/{rest:path}", routes.unknown),
-    ):
-        app.add_api_route(path, endpoint, methods=methods.split())
+    for method, path, endpoint in PATHS:
+        app.add_api_route(path, getattr(routes, endpoint), methods=[method])
+    app.add_api_route("/{rest:path}", routes.unknown, methods=["GET", "POST", "PUT", "PATCH", "DELETE"])
     return app

@@ -8,10 +8,11 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from ...errors import InputError
+from ...formats import RESULT_VERSION, check_version
 from .plan import METHODS
 
 SHIPPED = Path(__file__).parent / "measured"
-FORMAT, VERSION = "safeseal-benchmark", 1
+FORMAT = "safeseal-benchmark"
 MOST_BYTES = 2_000_000
 ALL, NO_ATTACK = "all", "none"
 
@@ -60,7 +61,7 @@ class Entry(_Part):
 
 class Result(_Part):
     format: Literal["safeseal-benchmark"] = "safeseal-benchmark"
-    format_version: Literal[1] = 1
+    format_version: int = RESULT_VERSION
     method: Label
     marks: Literal["after generation", "during generation"]
     is_stand_in: bool
@@ -108,9 +109,7 @@ def read_result(path: Path) -> Result:
         raise InputError(f"{path.name} is not valid JSON: {error}") from None
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise InputError(f'{path.name} is not a result of safeseal bench: it lacks "format": "{FORMAT}".')
-    if (version := stored.get("format_version")) != VERSION:
-        advice = " Upgrade it." if isinstance(version, int) and version > VERSION else ""
-        raise InputError(f"{path.name} has format version {version!r:.20}, and safeseal_hf reads {VERSION}.{advice}")
+    check_version(path.name, stored.get("format_version"), RESULT_VERSION)
     try:
         return Result.model_validate(stored)
     except ValidationError as error:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...formats import SAMPLES_VERSION, check_version
 
 FOLDER = "texts"
 
@@ -23,7 +24,7 @@ def samples_path(folder: Path, result_file: str) -> Path:
 
 
 def as_json_lines(samples: Iterable[Sample]) -> str:
-    return "".join(json.dumps(sample._asdict()) + "\n" for sample in samples)
+    return "".join(json.dumps({"format_version": SAMPLES_VERSION, **sample._asdict()}) + "\n" for sample in samples)
 
 
 def read_samples(folder: Path) -> dict[str, list[Sample]]:
@@ -32,12 +33,16 @@ def read_samples(folder: Path) -> dict[str, list[Sample]]:
 
 
 def _read(path: Path) -> list[Sample]:
-    samples = []
-    for number, line in enumerate(path.read_bytes().splitlines(), 1):
-        if line.strip():
-            try:
-                row = {"prompt": "", "id": str(number), **json.loads(line)}
-                samples.append(Sample(str(row["id"]), row["prompt"] + "", row["original"] + "", row["marked"] + ""))
-            except (ValueError, LookupError, TypeError, RecursionError):
-                raise InputError(f"{path}, line {number}: expected JSON with the texts original and marked.") from None
-    return samples
+    lines = enumerate(path.read_bytes().splitlines(), 1)
+    return [_sample(line, number, f"{path}, line {number}") for number, line in lines if line.strip()]
+
+
+def _sample(line: bytes, number: int, place: str) -> Sample:
+    try:
+        row = {"format_version": 1, "prompt": "", "id": number, **json.loads(line)}
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(f"{place}: expected one JSON object.") from None
+    check_version(place, row["format_version"], SAMPLES_VERSION)
+    if not all(isinstance(row.get(name), str) for name in ("prompt", "original", "marked")):
+        raise InputError(f"{place}: expected JSON with the texts original and marked.")
+    return Sample(str(row["id"]), row["prompt"], row["original"], row["marked"])

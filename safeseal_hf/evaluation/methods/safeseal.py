@@ -12,9 +12,8 @@ from ...evidence.weighing import rank_under
 from ...keys import throwaway_key
 from ...marking.deviation import Deviation, deviation_of
 from ...marking.limits import Request
-from ...marking.marker import Marker, analyzer_for
+from ...marking.marker import WARM_UP_TEXT, Marker, analyzer_for
 from ...schemes import PaperScheme, get_scheme
-from ..corpus import WARM_UP_TEXT
 from ..language_models import Generator
 from .interface import Editing
 
