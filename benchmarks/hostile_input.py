@@ -1,16 +1,18 @@
-"""Seconds for a quarter of a megabyte and for a whole one of input that could make a scanner slow."""
+"""Processor seconds for two sizes of input that could make a scanner slow."""
 
 import time
 from collections.abc import Callable
 
 from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealWatermarker
 
-SIZES = (250_000, 1_000_000)
+SIZES = (50_000, 200_000)
 INPUTS: dict[str, Callable[[int], str]] = {
     "no space": lambda size: "a" * size,
     "open quotes": lambda size: "“a " * (size // 3),
     "straight quotes": lambda size: '"' * size,
     "backticks": lambda size: "a `` b ` c ```" * (size // 14),
+    "open tags": lambda size: "<a " * (size // 3),
+    "line breaks": lambda size: "a\n" * (size // 2),
     "nested JSON": lambda size: '{"a":[' * (size // 8) + "]}" * (size // 8),
 }
 

@@ -4,7 +4,6 @@ import io
 import os
 import threading
 import warnings
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,7 +13,6 @@ import nltk
 from nltk.corpus.reader.wordnet import WordNetCorpusReader
 
 from .downloads import Download, Source, cache_folder, cached
-from .lexicon import Pair
 
 DEBIAN_FOLDER = Path("/usr/share/wordnet")
 WORDNET = Download(
@@ -79,7 +77,3 @@ def antonyms_of(word: str) -> set[str]:
     with _LOCK:
         senses = load_wordnet().synsets(word.replace(" ", "_"))
         return {other.name() for sense in senses for lemma in sense.lemmas() for other in lemma.antonyms()}
-
-
-def antonym_pairs(pairs: Iterable[Pair]) -> list[Pair]:
-    return [pair for pair in pairs if pair.substitute.replace(" ", "_") in antonyms_of(pair.lemma)]

@@ -5,7 +5,7 @@ import pytest
 from safeseal_hf.lookup.data_files import DATA, read_rows
 from safeseal_hf.lookup.lexicon import FRAMES, Pair, load_lexicon, parse_condition
 from safeseal_hf.lookup.protection.parsed import FORCE_WORDS
-from safeseal_hf.lookup.wordnet import DEBIAN_FOLDER, antonym_pairs
+from safeseal_hf.lookup.wordnet import DEBIAN_FOLDER, antonyms_of
 from safeseal_hf.training.forms import form_rows
 
 NAMED_TAGS = {*FRAMES, *"pass prog person sg pl mass attr pred cmp verb degree clause np start end neg".split()}
@@ -50,7 +50,8 @@ def test_spellings(lemma, pos, form, spelling):
 @pytest.mark.skipif(not DEBIAN_FOLDER.is_dir(), reason="needs Debian's wordnet-base and wordnet-sense-index")
 def test_no_pair_is_an_antonym():
     planted = Pair("big", "a", "little", "A", "same", "")
-    assert antonym_pairs([*load_lexicon().pairs, planted]) == [planted]
+    pairs = [*load_lexicon().pairs, planted]
+    assert [pair for pair in pairs if pair.substitute.replace(" ", "_") in antonyms_of(pair.lemma)] == [planted]
 
 
 @pytest.mark.parametrize(
