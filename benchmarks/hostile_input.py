@@ -12,7 +12,7 @@ INPUTS: dict[str, Callable[[int], str]] = {
     "straight quotes": lambda size: '"' * size,
     "backticks": lambda size: "a `` b ` c ```" * (size // 14),
     "open tags": lambda size: "<a " * (size // 3),
-    "line breaks": lambda size: "a\n" * (size // 2),
+    "line breaks": lambda size: "\n" * size,
     "nested JSON": lambda size: '{"a":[' * (size // 8) + "]}" * (size // 8),
 }
 

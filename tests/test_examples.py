@@ -42,7 +42,8 @@ def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
 def test_the_links_in_the_docs_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\(([^():#]*)#?([^():]*)\)", page.read_text(encoding="utf-8")):
-        assert (target := page.parent / (name or page.name)).is_file()
+        target = page.parent / (name or page.name)
+        assert target.is_file()
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
