@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from pydoc_data.topics import topics
@@ -12,11 +13,18 @@ from safeseal_hf.lookup.analyzer import get_analyzer
 if "PYTEST_XDIST_WORKER" in os.environ:  # Each worker, with what it starts, keeps to one core.
     os.environ["OMP_NUM_THREADS"] = "1"
     torch.set_num_threads(1)
+    gc.set_threshold(50_000)  # A full collection walks the lexicon and all of transformers.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 TEXTS = Path(__file__).parent / "texts"
+SLOWEST = ("test_hub.py", "test_browser.py", "test_bench_speed.py", "test_examples.py", "test_many_processes.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that both workers end together."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST)
 
 
 @pytest.fixture(autouse=True)

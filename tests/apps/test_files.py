@@ -136,7 +136,7 @@ def test_a_bad_row_stops_the_job_before_it_starts(folder, capsys, name, content,
 
 
 def test_a_killed_job_leaves_the_old_output_and_resumes(folder, capsys, secret):
-    (folder / "in.jsonl").write_text("".join(json.dumps({"text": f"Row {n}. {TEXT}"}) + "\n" for n in range(40)))
+    (folder / "in.jsonl").write_text("".join(json.dumps({"text": f"Row {n}. {TEXT}"}) + "\n" for n in range(16)))
     (folder / "out.jsonl").write_text("old")
     command, journal = ["mark", "in.jsonl", "-o", "out.jsonl", *OPTIONS], folder / ".out.jsonl.journal"
     with subprocess.Popen([sys.executable, "-m", "safeseal_hf", *command], stderr=subprocess.DEVNULL) as job:

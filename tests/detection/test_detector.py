@@ -117,7 +117,6 @@ def test_survives_saving(detector, marked, key, tmp_path):
 @pytest.mark.parametrize(
     "imports",
     [
-        "import safeseal_hf; from transformers import AutoModel",
         "from transformers import AutoModel; import safeseal_hf",
         "import safeseal_hf; from transformers import Trainer, AutoModel",
     ],

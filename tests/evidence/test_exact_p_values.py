@@ -5,9 +5,10 @@ from collections import Counter
 import pytest
 
 from safeseal_hf.evidence.links import Link
+from safeseal_hf.evidence.rival_test import TermTest
 from safeseal_hf.evidence.tail import null_distribution, tail_probability
 from safeseal_hf.evidence.terms import terms_of
-from safeseal_hf.evidence.weighing import p_value, rank_under, table_terms
+from safeseal_hf.evidence.weighing import rank_under, table_terms
 
 LEMMAS = "abcdefg"
 
@@ -57,7 +58,7 @@ def test_p_values_are_uniform_over_keys(kind, analyzer, keys, human_text, essay,
     text = {"human": human_text, "unmarked": essay, "another key": marked.text, "repeated": SENTENCE * 500}[kind]
     table = analyzer.analyze(text, skip_repeats=True)
     terms = table_terms(table)
-    found = [p_value(terms, rank_under(key, "v1")) for key in keys]
+    found = TermTest(terms).p_values([rank_under(key, "v1") for key in keys])
     for level in (0.001, 0.01, 0.1, 0.5):
         # The test is discrete, so the exact rate is the largest p-value that it can give at or below the level.
         exact = max((p for p in null_distribution(terms).cumsum() if p <= level), default=0.0)

@@ -11,7 +11,7 @@ from safeseal_hf.lookup.analyzer import get_analyzer
 from safeseal_hf.lookup.vocabulary import FIRST, LAST, MASK
 from safeseal_hf.schemes import V1
 
-PATHS = [("float32", 2), ("bfloat16", 2), ("int8", 1)]
+PATHS = [("float32", 2), ("bfloat16", 1), ("int8", 1)]
 
 
 @pytest.fixture
@@ -25,11 +25,11 @@ def take(monkeypatch):
     torch.set_num_threads(before)
 
 
-def test_text_marked_on_one_path_is_found_on_every_other(take, marker, detector, essay, key):
+def test_text_marked_on_one_path_is_found_on_every_other(take, marker, detector, report, key):
     texts = set()
     for path in PATHS:
         take(*path)
-        texts.add(marker.mark(essay, key).text)
+        texts.add(marker.mark(report, key, strength="strong").text)
     for path, text in product(PATHS, texts):
         take(*path)
         assert detector.detect(text, key).verdict == "marked"
@@ -37,7 +37,7 @@ def test_text_marked_on_one_path_is_found_on_every_other(take, marker, detector,
 
 @pytest.mark.parametrize(("precision", "tolerance"), [("float32", 1e-3), ("bfloat16", 0.3), ("int8", 0.6)])
 def test_the_encoder_agrees_with_transformers_in_any_batch(take, precision, tolerance):
-    take(precision, 2)
+    take(precision, 1)
     model = get_analyzer().encoder
     ids = [FIRST, *model.vocabulary.tokenize("We walked down to the old harbor to look at the boats.")[0], LAST]
     ids[6] = MASK

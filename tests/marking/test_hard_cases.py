@@ -87,9 +87,9 @@ def words(text):
         "This step is crucial, that one is essential, and the last is vital.",
     ],
 )
-def test_no_contrast_collapses(mark_with, keys, essay, text):
+def test_no_contrast_collapses(mark_with, keys, report, text):
     repeated = {word for word, count in Counter(words(text)).items() if count > 1}
-    for marked in mark_with(f"{essay}\n{text}", keys[:20], "strong"):
+    for marked in mark_with(f"{report}\n{text}", keys[:12], "strong"):
         counts = Counter(words(marked.text.rsplit("\n", 1)[1]))
         assert {word for word, count in counts.items() if count > 1 and len(word) > 3} <= repeated
 

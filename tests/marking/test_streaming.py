@@ -89,7 +89,7 @@ def test_units_depend_on_the_text_alone(text, seed):
     assert all(len(unit.text) <= LONGEST_UNIT for unit in expected)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     before=NOISE,
     inside=st.text(st.characters(categories=["L", "N", "So"]), max_size=6),

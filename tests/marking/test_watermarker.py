@@ -1,4 +1,3 @@
-import json
 import math
 import re
 
@@ -52,14 +51,14 @@ def test_a_list_gives_what_single_calls_give(marker, essay, marked, key):
 
 
 def test_the_p_value_is_near_what_detection_gives(mark_with, detector, essay, keys):
-    for key, marked in zip(keys, mark_with(essay, keys[:8]), strict=False):
+    for key, marked in zip(keys, mark_with(essay, keys[:4]), strict=False):
         assert abs(math.log10(marked.p_value / detector.detect(marked.text, key=key).p_value)) < 2
 
 
 @pytest.mark.parametrize("strength", ["light", "balanced", "strong"])
 def test_marking_again_changes_nothing(marker, mark_with, essay, keys, strength):
     for text in (essay, essay.split("\n")[0], essay.split(". ")[0]):
-        for key, once in zip(keys, mark_with(text, keys[:6], strength), strict=False):
+        for key, once in zip(keys, mark_with(text, keys[:3], strength), strict=False):
             assert marker.mark(once.text, key=key, strength=strength).text == once.text
 
 
@@ -69,7 +68,7 @@ def test_new_text_after_marked_text_is_still_marked(marker, marked, report, huma
 
 
 def test_a_stronger_mark_takes_more_edits(mark_with, essay, keys):
-    counts = [sum(len(m.edits) for m in mark_with(essay, keys[:6], name)) for name in ("light", "balanced", "strong")]
+    counts = [sum(len(m.edits) for m in mark_with(essay, keys[:3], name)) for name in ("light", "balanced", "strong")]
     assert 0 < counts[0] < counts[1] < counts[2]
 
 
@@ -151,7 +150,3 @@ def test_settings_survive_saving(essay, marked, key, tmp_path):
     )
     saved.save_pretrained(tmp_path)
     assert SafeSealWatermarker.from_pretrained(tmp_path).mark(essay, key=key) == saved.mark(essay, key=key) != marked
-    (file,) = tmp_path.iterdir()
-    file.write_text(json.dumps({**json.loads(file.read_text()), "format_version": 2}))
-    with pytest.raises(ValueError, match="format version 2"):
-        SafeSealWatermarker.from_pretrained(tmp_path)

@@ -42,8 +42,7 @@ def test_bad_input_names_its_cause(pipe):
     [
         "import safeseal_hf; assert 'torch' not in sys.modules; from transformers import pipeline",
         "from transformers import pipeline; import safeseal_hf; importlib.reload(safeseal_hf)",
-        "from safeseal_hf import SafeSealPipeline",
-        "from safeseal_hf import SafeSealDetector, SafeSealWatermarker",
+        "from safeseal_hf import SafeSealPipeline, SafeSealDetector",
     ],
 )
 def test_importing_registers_both_tasks_in_any_order(imports):

@@ -10,6 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import pytest
+from transformers import AutoTokenizer, GPT2Config, GPT2LMHeadModel
 
 from safeseal_hf import SafeSealDetector, SafeSealKey
 
@@ -134,9 +135,7 @@ def test_a_detector_of_real_keys_is_private_and_holds_none(run, hub, tmp_path, t
 
 
 def test_a_generation_pipeline_goes_to_the_hub_and_back(run, hub, tmp_path, secret):
-    from transformers import AutoModelForCausalLM, AutoTokenizer
-
-    AutoModelForCausalLM.from_pretrained("distilbert/distilgpt2", dtype="bfloat16").save_pretrained(tmp_path / "model")
+    GPT2LMHeadModel(GPT2Config(n_layer=1, n_head=1, n_embd=8)).save_pretrained(tmp_path / "model")
     AutoTokenizer.from_pretrained("distilbert/distilgpt2").save_pretrained(tmp_path / "model")
     outputs, strength = run("-c", PIPELINE, tmp_path / "model").stdout.splitlines()
     before, after = json.loads(outputs)
