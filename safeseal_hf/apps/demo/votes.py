@@ -22,8 +22,11 @@ class VoteFile:
     def append(self, vote: Sequence[str]) -> None:
         with self._lock:
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._path.open("a", encoding="utf-8", errors="replace", newline="") as file:
-                file.write(as_csv([vote], with_heading=not file.tell()))
+            with self._path.open("a+b") as file:
+                file.seek(max(0, file.tell() - 1))
+                last = file.read()
+                break_first = "" if last in b"\r\n" else "\r\n"  # An editor may have dropped the last line's end.
+                file.write((break_first + as_csv([vote], with_heading=not last)).encode(errors="replace"))
 
 
 def as_csv(votes: Iterable[Sequence[str]], with_heading: bool = True) -> str:
