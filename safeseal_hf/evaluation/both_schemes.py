@@ -16,7 +16,7 @@ from ..marking.limits import Request
 from ..marking.marker import WARM_UP_TEXT, Marker
 from ..schemes import DEFAULT_FPR, get_scheme
 from .corpus import Row
-from .trials import Trial, variants_in
+from .trials import Trial, under_wrong_keys, variants_in
 from .workers import in_workers
 
 
@@ -28,7 +28,7 @@ def try_scheme(rows: Sequence[Row], scheme: str, seed: int) -> tuple[list[Trial]
 
 def _try(row: Row, name: str, seed: int) -> tuple[Trial, dict[str, float]]:
     scheme, request = get_scheme(name), Request(row.text)
-    rank, wrong = (rank_under(throwaway_key(seed, row.id, use), name) for use in ("right", "wrong"))
+    rank = rank_under(throwaway_key(seed, row.id, "right"), name)
     marker = Marker(scheme, scheme.strength("balanced"), rank, torch.device("cpu"))
     marker.mark(Request(WARM_UP_TEXT))
     started = time.process_time()
@@ -36,7 +36,7 @@ def _try(row: Row, name: str, seed: int) -> tuple[Trial, dict[str, float]]:
     marked = marker.mark(request, table)
     seconds, suspect = time.process_time() - started, read_suspect(marked.text, scheme)
     (p_unmarked,) = read_suspect(row.text, scheme, table=table).test.p_values([rank])
-    found, (p_wrong,) = judge(suspect, rank, DEFAULT_FPR), suspect.test.p_values([wrong])
+    found, p_wrong = judge(suspect, rank, DEFAULT_FPR), under_wrong_keys(suspect, row, seed, name)
     sites = marker.playing_sites(request, table)
     deviation = deviation_of(request, marker, table)
     figures = {

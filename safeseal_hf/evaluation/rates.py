@@ -40,7 +40,7 @@ def summarise(trials: Sequence[Trial]) -> dict[str, object]:
             "ceiling": _mean_if_any([min(1.0, level * trial.variants) for trial in trials if trial.variants]),
             "interval_95": interval(found, [trial.row.doc for trial in trials]),
             "unmarked_flagged": _mean_if_any(false),
-            "wrong_key_flagged": _mean([trial.p_wrong_key <= level for trial in trials]),
+            "wrong_key_flagged": _mean([p <= level for trial in trials for p in trial.p_wrong_keys]),
             "paper_detection_rate": _mean_if_any([*found, *(not flagged for flagged in false)] if false else []),
         }
     return summary

@@ -8,7 +8,7 @@ from functools import partial
 
 from ..detection.exact import judge
 from ..detection.results import Detection
-from ..detection.suspect import read_suspect
+from ..detection.suspect import Suspect, read_suspect
 from ..evidence.weighing import rank_under
 from ..keys import throwaway_key
 from ..lookup.analyzer import get_analyzer
@@ -22,6 +22,9 @@ from ..schemes import DEFAULT_FPR, V1, Strength
 from .corpus import Row
 from .workers import in_workers
 
+_WRONG_KEYS = 100
+"""For each text. With one, a few hundred texts could not tell a rate of 1% from one of 2%."""
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -31,7 +34,7 @@ class Trial:
     marked: MarkedText
     found: Detection
     p_unmarked: float | None
-    p_wrong_key: float
+    p_wrong_keys: Sequence[float]
     is_stable: bool | None
     """Whether marking it again changes nothing."""
     variants: float | None
@@ -52,17 +55,16 @@ def stream_trials(rows: Sequence[Row], strength: str, seed: int) -> list[Trial]:
 
 
 def _try_stream(row: Row, strength: str, seed: int) -> Trial:
-    key, wrong = (throwaway_key(seed, row.id, use) for use in ("right", "wrong"))
+    key = throwaway_key(seed, row.id, "right")
     stream, rank = SafeSealWatermarker(strength=strength).stream([row.text], key), rank_under(key, V1.name)
     suspect = read_suspect("".join(stream), V1)
     marked = MarkedText(suspect.text, stream.edits, stream.p_value, stream.skipped)
-    (p_wrong,) = suspect.test.p_values([rank_under(wrong, V1.name)])
-    return Trial(row, marked, judge(suspect, rank, DEFAULT_FPR), None, p_wrong, None, None)
+    return Trial(row, marked, judge(suspect, rank, DEFAULT_FPR), None, under_wrong_keys(suspect, row, seed), None, None)
 
 
 def try_row(row: Row, strengths: Sequence[str], seed: int, prompts: bool = False) -> list[Trial]:
     analyzer, prompt = get_analyzer(), Source(row.prompt if prompts else "")
-    rank, wrong = (rank_under(throwaway_key(seed, row.id, use), V1.name) for use in ("right", "wrong"))
+    rank = rank_under(throwaway_key(seed, row.id, "right"), V1.name)
     table = analyzer.analyze(row.text)
     p_unmarked = judge(read_suspect(row.text, V1, table=table), rank, DEFAULT_FPR).p_value
     trials = []
@@ -71,9 +73,15 @@ def try_row(row: Row, strengths: Sequence[str], seed: int, prompts: bool = False
         again = analyzer.analyze(marked.text)
         suspect = read_suspect(marked.text, V1, table=again)
         is_stable = not mark_table(Request(marked.text, prompt=prompt), again, rank, strength, analyzer).edits
-        found, other = (judge(suspect, one, DEFAULT_FPR) for one in (rank, wrong))
-        trials.append(Trial(row, marked, found, p_unmarked, other.p_value, is_stable, variants_in(table, strength)))
+        found, p_wrong = judge(suspect, rank, DEFAULT_FPR), under_wrong_keys(suspect, row, seed)
+        trials.append(Trial(row, marked, found, p_unmarked, p_wrong, is_stable, variants_in(table, strength)))
     return trials
+
+
+def under_wrong_keys(suspect: Suspect, row: Row, seed: int, scheme: str = V1.name) -> Sequence[float]:
+    """The p-values of a marked row under keys that no other row is tried with."""
+    keys = (throwaway_key(seed, row.id, "wrong", index) for index in range(_WRONG_KEYS))
+    return suspect.test.p_values([rank_under(key, scheme) for key in keys])
 
 
 def variants_in(table: LookupTable, strength: Strength) -> float:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -35,6 +36,14 @@ def test_a_trial_measures_what_users_get(marker, detector, essay, tmp_path):
     judging.write_edit_sheets([trial], 5, tmp_path / "edits", seed=0)
     lines = (tmp_path / "edits-0.txt").read_text().splitlines()
     assert [line.count(" -> ") for line in lines] == [1] * 5
+
+
+def test_the_wrong_key_rate_counts_every_key(detector, essay):
+    (trial,) = try_row(Row("r", "d", essay, ""), ["balanced"], seed=0)
+    assert len(set(trial.p_wrong_keys)) > 50
+    assert trial.p_wrong_keys[7] == detector.detect(trial.marked.text, throwaway_key(0, "r", "wrong", 7)).p_value
+    summary = rates.summarise([replace(trial, p_wrong_keys=[0.0001, 0.005, 0.5, 0.9])])
+    assert [summary[f"at {level}"]["wrong_key_flagged"] for level in rates.LEVELS] == [0.5, 0.25]
 
 
 def test_rates_by_key_agree_with_p_values(report):

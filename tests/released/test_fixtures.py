@@ -62,7 +62,9 @@ def test_the_key_file(release):
 
 
 @pytest.mark.parametrize("name", TEXTS)
-def test_marked_text_is_found_and_its_original_is_not(name):
+@pytest.mark.parametrize("precision", ["float32", "bfloat16", "int8"])
+def test_marked_text_is_found_and_its_original_is_not(name, precision, monkeypatch):
+    monkeypatch.setenv("SAFESEAL_DTYPE", precision)
     release, row = TEXTS[name]
     detector, key = SafeSealDetector.from_scheme(row["scheme"]), key_of(release, row["user"])
     marked, original = detector.detect([row["text"], row["original"]], key)
