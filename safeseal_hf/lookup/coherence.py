@@ -9,6 +9,7 @@ from dataclasses import replace
 from .dialect import is_american_spelling, is_british
 from .language import FUNCTION_WORDS
 from .reader import ReadText, Word
+from .research import is_research_term, reports_research
 from .slots import Slot
 from .table import Candidate, Site
 
@@ -18,6 +19,7 @@ USE_REACH = 1_500
 _ECHO_REACH = 18
 _FUNCTION_WORD_REACH = 4
 _CONTRAST_REACH = 4
+_NEGATING = ("un", "in", "im", "il", "ir", "non", "dis")
 _STEM = 6
 _ENDING = re.compile(r"(?<=\w{4})(?:[ae]nce|ment|ness|ing|ion|ive|ful|ly|e[drn]?)$")
 
@@ -58,6 +60,11 @@ class Usage:
         """An author who sets a word beside its synonym is telling them apart: "quick without being fast"."""
         return lemma not in FUNCTION_WORDS and _stands_near(self._uses[lemma], site, _CONTRAST_REACH)
 
+    def meets_its_opposite(self, lemma: str, site: Site) -> bool:
+        """In "complete or incomplete" the two words are a pair, which no edit may break or make."""
+        forms = (lemma.removeprefix(start) if lemma.startswith(start) else start + lemma for start in _NEGATING)
+        return any(_stands_near(self._uses.get(form, []), site, _ECHO_REACH) for form in forms)
+
     def uses_before(self, lemma: str, position: int) -> int:
         uses = self._uses[lemma]
         return bisect_left(uses, position) - bisect_left(uses, position - USE_REACH)
@@ -85,6 +92,7 @@ class Coherence:
 
     def __init__(self, text: ReadText, sites: Sequence[Site]) -> None:
         self._usage, self._british = _usage_of(text.words, sites), is_british(text.clean.text)
+        self._is_research = reports_research(text.clean.text)
 
     def applied(self, sites: Sequence[Site]) -> list[Site]:
         """Drops the candidates that clash, and gives each site of a term the least fit that any of them has."""
@@ -93,14 +101,20 @@ class Coherence:
 
     def without_clashes(self, site: Site, spared: str | None = None) -> Site:
         others = [candidate for candidate in site.candidates if candidate.lemma != spared]
-        if any(self._usage.stands_beside(candidate.lemma, site) for candidate in others):
+        if self._is_exact(site.lemma, site) or any(self._usage.stands_beside(other.lemma, site) for other in others):
             return replace(site, candidates=())
         return replace(site, candidates=tuple(c for c in site.candidates if c.lemma == spared or self._fits(c, site)))
 
     def _fits(self, candidate: Candidate, site: Site) -> bool:
         return not (
-            self._usage.crowds(candidate.lemma, site) or (self._british and is_american_spelling(candidate.word))
+            self._usage.crowds(candidate.lemma, site)
+            or self._is_exact(candidate.lemma, site)
+            or (self._british and is_american_spelling(candidate.word))
         )
+
+    def _is_exact(self, lemma: str, site: Site) -> bool:
+        """Whether the word says something here that its synonyms do not, and so may neither go nor come."""
+        return (self._is_research and is_research_term(lemma)) or self._usage.meets_its_opposite(lemma, site)
 
 
 def fellows_of(sites: Sequence[Site]) -> list[list[Site]]:

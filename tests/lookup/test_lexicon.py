@@ -55,6 +55,14 @@ def test_no_pair_is_an_antonym():
 
 
 @pytest.mark.parametrize(
+    "words",
+    ["continuously continually", "forget neglect", "unknown unclear", "hopeful optimistic", "potential ability"],
+)
+def test_words_that_only_seem_alike_are_no_pair(words):
+    assert not [pair for pair in load_lexicon().pairs if {pair.lemma, pair.substitute} == set(words.split())]
+
+
+@pytest.mark.parametrize(
     ("tags", "holds"),
     [("to", True), ("obj ~goal", True), ("obj ~aim", True), ("obj", False), ("~goal", False), ("to pass", False)],
 )

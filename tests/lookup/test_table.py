@@ -44,6 +44,40 @@ def test_no_site_lies_in_an_entity_or_number(analyzer, report):
         assert not any(site.start <= token.idx < site.end for token in fixed)
 
 
+@pytest.mark.parametrize(
+    "cue",
+    [
+        "It held for both sexes (P = .004).",
+        "The gap was 1.4 (95% CI, 1.1 to 1.9).",
+        "We ran a multivariate model.",
+        "Half of them got a placebo.",
+        "Nothing changed in the control group.",
+        "This study has limits.",
+    ],
+)
+def test_in_research_significant_neither_goes_nor_comes(analyzer, cue):
+    claims = "Sales have grown significantly since then.\n\n" + "We waited. " * 12 + "Costs were considerably lower."
+    plain, research = offers(analyzer, claims), offers(analyzer, f"{claims} {cue}")
+    assert plain["significantly"]
+    assert "significantly" in plain["considerably"]
+    assert not research["significantly"]
+    assert "significantly" not in research["considerably"]
+    assert "substantially" in research["considerably"]
+
+
+@pytest.mark.parametrize(
+    ("text", "word", "replacement", "opposite", "other"),
+    [
+        ("We got a complete picture of the fire, where they had an {} one.", "complete", "full", "incomplete", "old"),
+        ("We got a full picture of the fire, where they had an {} one.", "full", "complete", "incomplete", "old"),
+        ("The cause is still unclear, though the effect is {} to all.", "unclear", "uncertain", "clear", "known"),
+    ],
+)
+def test_no_edit_breaks_or_makes_a_pair_of_opposites(analyzer, text, word, replacement, opposite, other):
+    assert replacement in offers(analyzer, text.format(other))[word]
+    assert replacement not in offers(analyzer, text.format(opposite))[word]
+
+
 def test_british_text_takes_no_american_spelling(analyzer):
     sentence = "They acknowledge the importance of the work, and they stress the need for care."
     assert "emphasize" in offers(analyzer, sentence)["stress"]

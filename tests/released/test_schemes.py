@@ -17,8 +17,8 @@ from safeseal_hf.schemes import LONG_STRETCH, SIMILARITY_MODEL, V1, Strength, ge
 
 KEY = SafeSealKey.from_bytes(bytes(range(32)))
 SHIPPED = {
-    "forms.tsv": "6f1ac458d582a11188055260268081771b4a6e20b85e39d3c196975c8302d6e4",
-    "lexicon.tsv": "d8ea5ae1543c62bece6f8a5e173a36441d9d77b35e55b4d11a3fc8c5d6d98394",
+    "forms.tsv": "09eaacd09c502edddf9e23ca894b7950b67e82f5a2f4c73899c24de25c0589a4",
+    "lexicon.tsv": "00cdfec14467b8d0da8f3026bc01fb755f42e8b41bf2a483452d24257d24ce0c",
     "phrases.tsv": "367af0221e5161a1413f3c4cb715f5dc80ee077d26fd948e0aa243cb1b70b418",
     "rates.tsv": "37644800f83ca3a8b60f78be911ef92ba13ce142cd2e7631eff49abadcd8340a",
     "fit.safetensors": "6cdb32e46d1066f1731904e49c14366582becacb66995572225ebff10fed1380",
