@@ -1,4 +1,4 @@
-"""Processor seconds for two sizes of input that could make a scanner slow."""
+"""Times marking, streaming and detection, in processor seconds, on inputs that could make a scanner slow."""
 
 import time
 from collections.abc import Callable

@@ -1,6 +1,6 @@
-"""The proxy's throughput and added latency, before an upstream that replays texts at 40 words a second.
+"""The proxy's throughput and added latency, in front of an upstream that replays texts at 40 words a second.
 
-python benchmarks/proxy.py TEXTS.jsonl
+python -m benchmarks.proxy TEXTS.jsonl
 """
 
 import asyncio
@@ -45,7 +45,7 @@ async def replay(request: Request) -> Response:
 
 
 async def added_seconds(client: openai.AsyncOpenAI, text: str, stream: bool) -> tuple[float, float]:
-    """To the first text and to the last, beyond the upstream's own pace."""
+    """The proxy's delay to a reply's first text and to its last, beyond the upstream's own pace."""
     started = time.monotonic()
     reply = await client.chat.completions.create(
         model="replay", messages=[{"role": "user", "content": "Go on."}], stream=stream, extra_body={"replay": text}

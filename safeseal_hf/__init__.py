@@ -4,6 +4,7 @@ Importing this package registers the tasks "safeseal-generation" and "safeseal-d
 and the detector with AutoModel and AutoConfig. It loads no model, and imports torch only when a name needs it.
 """
 
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from .keys import SafeSealKey
 if TYPE_CHECKING:
     from .detection.configuration import SafeSealConfig
     from .detection.modeling import SafeSealDetector
+    from .detection.seals import find_seals
     from .marking.watermarker import SafeSealWatermarker
     from .pipelines.generation import SafeSealPipeline
     from .training.data_collator import SafeSealDataCollator
@@ -33,6 +35,7 @@ __all__ = [
     "SafeSealTrainer",
     "SafeSealWatermarker",
     "build_pairs",
+    "find_seals",
     "throwaway_keys",
 ]
 
@@ -44,6 +47,7 @@ _HOMES = {
     "SafeSealTrainer": ".training.trainer",
     "SafeSealWatermarker": ".marking.watermarker",
     "build_pairs": ".training.pairs",
+    "find_seals": ".detection.seals",
     "throwaway_keys": ".training.key_ring",
 }
 
@@ -58,7 +62,18 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-register_post_import_hook(lambda _: import_module(".pipelines.registration", __name__), "transformers.pipelines")
-register_post_import_hook(
-    lambda _: import_module(".detection.configuration", __name__), "transformers.models.auto.configuration_auto"
-)
+def _register_with(host: str, module: str) -> None:
+    """Imports our module, which registers itself, as soon as the host program has imported that of transformers."""
+
+    def register(_: object) -> None:
+        try:
+            import_module(module, __name__)
+        except Exception as error:  # It runs inside the host's own import, which must not fail for our sake.
+            warnings.warn(f"safeseal_hf could not register with {host}: {error!r}", stacklevel=1)
+
+    register_post_import_hook(register, host)
+
+
+_register_with("transformers.pipelines", ".pipelines.registration")
+_register_with("transformers.models.auto.configuration_auto", ".detection.configuration")
+_register_with("transformers.models.auto.modeling_auto", ".detection.modeling")

@@ -2,7 +2,18 @@
 
 
 class SafeSealError(Exception):
-    """Base of every error below."""
+    """The base class of every error that this package raises on purpose.
+
+    Each is also a `ValueError` (a bad value or key), a `TypeError` (a wrong type) or an `OSError` (a missing model).
+
+    Example:
+        >>> from safeseal_hf import SafeSealKey
+        >>> try:
+        ...     SafeSealKey.from_bytes(b"short")
+        ... except SafeSealError as error:
+        ...     print(error)
+        The key is too short: it has 5 bytes, and needs at least 16.
+    """
 
 
 class InvalidKeyError(SafeSealError, ValueError):
@@ -19,3 +30,7 @@ class InputTypeError(SafeSealError, TypeError):
 
 class SetupError(SafeSealError, OSError):
     """A model is neither cached nor reachable."""
+
+
+class NotMarkedError(SafeSealError, ValueError):
+    """A mark was required, and the text took none that a detector would find."""

@@ -1,4 +1,4 @@
-"""The secret key, and the pseudorandom function that it drives."""
+"""The secret key, how it is stored and found, and the pseudorandom function that it drives."""
 
 import hashlib
 import hmac
@@ -27,11 +27,18 @@ _HOW_TO_MAKE_ONE = (
 
 
 class SafeSealKey:
-    """A secret that picks the synonyms. Only `save` writes it anywhere.
+    """The secret that decides which synonyms the watermark prefers. Marking and detection need the same one.
 
-    >>> key = SafeSealKey.generate()
-    >>> key.derive("user-17") == key.derive("user-17") != key
-    True
+    Only `save` writes it anywhere: its repr and its pickle hold just the fingerprint.
+
+    Args:
+        secret: 16 or more random bytes. Most callers use `generate` or `load` instead.
+
+    Example:
+        >>> key = SafeSealKey.generate()
+        >>> key.save("my.key")  # doctest: +SKIP
+        >>> SafeSealKey.load("my.key") == key  # doctest: +SKIP
+        True
     """
 
     __slots__ = ("__weakref__", "_secret")
@@ -48,17 +55,42 @@ class SafeSealKey:
 
     @classmethod
     def generate(cls) -> "SafeSealKey":
-        """A new key from the operating system's randomness."""
+        """Makes a new key from the operating system's randomness.
+
+        Returns:
+            A key of 32 bytes.
+
+        Example:
+            >>> SafeSealKey.generate() == SafeSealKey.generate()
+            False
+        """
         return cls(secrets.token_bytes(_GENERATED_BYTES))
 
     @classmethod
     def from_bytes(cls, secret: bytes) -> "SafeSealKey":
-        """A key from 16 or more random bytes. A password is no key: marked text lets anyone test guesses."""
+        """Makes a key from bytes that you hold, for example in a secret manager.
+
+        Args:
+            secret: 16 or more random bytes. Never use a password: marked text lets anyone test guesses at it.
+
+        Returns:
+            The key.
+        """
         return cls(secret)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "SafeSealKey":
-        """Reads a file that `save` wrote, or one that holds the key in hex and nothing else."""
+        """Reads a key from a file.
+
+        Args:
+            path: A file that `save` wrote, or one that holds the key in hex and nothing else.
+
+        Returns:
+            The key.
+
+        Raises:
+            InvalidKeyError: The file is unreadable or damaged, or its key is too short.
+        """
         name = _printable(path)
         try:
             with open(path, "rb") as file:
@@ -71,7 +103,14 @@ class SafeSealKey:
         raise InvalidKeyError(f"Cannot read the key file {name}: {problem}. {_HOW_TO_MAKE_ONE}")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a new file that only its owner can read. Raises FileExistsError rather than replace one."""
+        """Writes the key to a new file that only its owner can read.
+
+        Args:
+            path: Where to write it.
+
+        Raises:
+            FileExistsError: The path exists. A key file is never overwritten.
+        """
         stored = {"format": _FORMAT, "version": KEY_VERSION, "fingerprint": self.fingerprint, "key": self._secret.hex()}
         try:
             descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
@@ -89,7 +128,19 @@ class SafeSealKey:
             raise
 
     def derive(self, name: str) -> "SafeSealKey":
-        """A key of its own for `name`. It reveals neither this key nor any other derived from it."""
+        """Derives an independent key for a user or tenant, so that only this one needs to be stored.
+
+        Args:
+            name: Any string that is not empty. The same name always gives the same key.
+
+        Returns:
+            A key that reveals neither this key nor any other derived from it.
+
+        Example:
+            >>> key = SafeSealKey.generate()
+            >>> key.derive("ann") == key.derive("ann") != key.derive("bob")
+            True
+        """
         if not isinstance(name, str):
             raise InputTypeError(f"A derived key's name must be a str, not {type(name).__name__}.")
         if not name:
@@ -123,7 +174,7 @@ class SafeSealKey:
         return {"fingerprint": self.fingerprint}
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A pickle holds the fingerprint alone, so caches tell keys apart and none of them holds a key."""
+        """Pickles the fingerprint alone, so that caches tell keys apart without holding one."""
         return _from_fingerprint, (self.fingerprint,)
 
 
@@ -131,7 +182,10 @@ Keys = Mapping[str, SafeSealKey] | Iterable[SafeSealKey] | SafeSealKey | None
 
 
 def prf(key: SafeSealKey, scheme: str) -> Callable[..., int]:
-    """From a lemma and a context to the 256-bit number u. Its r-th bit from the top is the paper's g_r."""
+    """Returns the keyed pseudorandom function of a scheme, which maps a lemma and a context to a 256-bit number.
+
+    That number, u, ranks the lemma among its synonyms. Its r-th bit from the top is the paper's g-value g_r.
+    """
     begun = hmac.new(key._secret, _framed("prf", scheme), "sha256")
 
     def u(lemma: str, context: str = "") -> int:
@@ -143,18 +197,18 @@ def prf(key: SafeSealKey, scheme: str) -> Callable[..., int]:
 
 
 def key_vector(key: SafeSealKey, size: int) -> list[float]:
-    """Numbers between 0 and 1 that stand for the key in a trained head. They tell nothing about any u."""
+    """Returns `size` numbers from 0 to 1 that identify the key to a trained head, and reveal no word's rank."""
     stream = b"".join(key._mac("vector", str(block)) for block in range(size // 16 + 1))
     return [int.from_bytes(stream[2 * at : 2 * at + 2], "big") / 0xFFFF for at in range(size)]
 
 
 def throwaway_key(*names: object) -> SafeSealKey:
-    """A key that anyone can compute, so that a measurement can be repeated. Never mark real text with one."""
+    """Computes a public key from `names`, so that a measurement can be repeated. Never mark real text with one."""
     return SafeSealKey.from_bytes(hashlib.sha256(repr(names).encode()).digest())
 
 
 def resolve_key(key: object = None) -> SafeSealKey:
-    """The key that was passed, else the environment's. There is no default key."""
+    """Returns the key that was passed, else that of `SAFESEAL_KEY_FILE` or `SAFESEAL_KEY`. There is no default."""
     if isinstance(key, SafeSealKey):
         return key
     if key is not None:
@@ -171,7 +225,10 @@ def resolve_key(key: object = None) -> SafeSealKey:
 
 
 def named_keys(keys: Keys) -> dict[str, SafeSealKey]:
-    """Keys without names are named by their fingerprints. None stands for the environment's key."""
+    """Turns any `keys` argument into a dictionary from names to distinct keys.
+
+    Keys without names are named by their fingerprints. None stands for the environment's key.
+    """
     if isinstance(keys, Mapping):
         named = {name: resolve_key("" if key is None else key) for name, key in keys.items()}
     else:
@@ -189,11 +246,12 @@ def named_keys(keys: Keys) -> dict[str, SafeSealKey]:
 
 
 def key_for(user: str | None, key: SafeSealKey) -> SafeSealKey:
+    """Returns the key derived for `user`, or `key` itself where there is no user."""
     return key if user is None else key.derive(user)
 
 
 def _framed(*fields: str) -> bytes:
-    """Each field behind its length, so that no two lists of fields give the same message."""
+    """Encodes the fields, each behind its length, so that no two lists of fields give the same message."""
     return b"".join(map(_field, ("safeseal", *fields)))
 
 
@@ -229,6 +287,7 @@ def _from_file(content: bytes, source: str) -> SafeSealKey:
 
 
 def _printable(path: object) -> str:
+    """Returns a path for an error message, unless it looks like a key that was passed by mistake."""
     if not isinstance(path, (str, os.PathLike)):
         raise InputTypeError(f"A key file's path must be a str or a Path, not {type(path).__name__}.")
     name = str(path)

@@ -1,14 +1,14 @@
 import gc
 import os
 from pathlib import Path
-from pydoc_data.topics import topics
 
 import pytest
 import torch
 from hypothesis import settings
 
 from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealWatermarker
-from safeseal_hf.lookup.analyzer import get_analyzer
+from safeseal_hf.lookup.english.analyzer import get_analyzer
+from safeseal_hf.schemes.v1.strengths import BUDGETS
 
 if "PYTEST_XDIST_WORKER" in os.environ:  # Each worker, with what it starts, keeps to one core.
     os.environ["OMP_NUM_THREADS"] = "1"
@@ -69,9 +69,9 @@ def essay():
 
 
 @pytest.fixture(scope="session")
-def human_text():
-    """People wrote Python's reference manual, and it ships with Python."""
-    return "\n\n".join(topics[name] for name in ("objects", "execmodel", "exceptions"))
+def long_text():
+    """Some 2,600 words of unmarked prose on many subjects. It is model-written."""
+    return (TEXTS / "articles.txt").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="session")
@@ -87,15 +87,12 @@ def marked(marker, essay, key):
 @pytest.fixture(scope="session")
 def mark_with(analyzer):
     """Marks one text under many keys, from a single analysis."""
-    from safeseal_hf.evidence.weighing import rank_under
-    from safeseal_hf.marking.limits import Request
-    from safeseal_hf.marking.rounds import mark_table
-    from safeseal_hf.schemes import V1
+    from safeseal_hf.schemes.registry import rank_under
+    from safeseal_hf.schemes.v1.planning.whole import mark_table
+    from safeseal_hf.text.request import Request
 
     def run(text, keys, strength="balanced"):
         table = analyzer.analyze(text)
-        return [
-            mark_table(Request(text), table, rank_under(key, "v1"), V1.strength(strength), analyzer) for key in keys
-        ]
+        return [mark_table(Request(text), table, rank_under(key, "v1"), BUDGETS[strength], analyzer) for key in keys]
 
     return run

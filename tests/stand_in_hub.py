@@ -14,6 +14,8 @@ class Repo:
     private: bool
     files: dict = field(default_factory=dict)
     commit: str = "0" * 40
+    was_exposed: bool = False
+    """Whether anything was uploaded while it was public."""
 
 
 class StandInHub(ThreadingHTTPServer):
@@ -64,8 +66,15 @@ class Handler(BaseHTTPRequestHandler):
             for line in map(json.loads, body.splitlines()):
                 if line["key"] == "file":
                     repo.files[line["value"]["path"]] = base64.b64decode(line["value"]["content"])
+            repo.was_exposed |= not repo.private
             repo.commit = hashlib.sha1(body).hexdigest()
             self.reply({"commitUrl": f"{self.server.url}/{name}/commit/{repo.commit}", "commitOid": repo.commit})
+
+    def do_PUT(self):
+        asked = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        _, repo, _, _ = self.route()
+        repo.private = asked.get("visibility") == "private" or bool(asked.get("private"))
+        self.reply({})
 
     def do_GET(self):
         name, repo, action, path = self.route()

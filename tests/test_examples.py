@@ -30,7 +30,7 @@ def test_mark_any_text(capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{name}.md" for name in "guide files serving suspect-text".split())]
+    "page", ["README.md", *(f"docs/{name}.md" for name in "guide files seal serving suspect-text".split())]
 )
 def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -39,9 +39,12 @@ def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch):
     exec("\n".join(blocks), {})
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
 def test_the_links_in_the_docs_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\(([^():#]*)#?([^():]*)\)", page.read_text(encoding="utf-8")):
+    prose = re.sub(r"(?s)(`{2,}).*?\1", "", page.read_text(encoding="utf-8"))
+    for name, anchor in re.findall(r"\]\(([^():#]*)#?([^():]*)\)", prose):
         target = page.parent / (name or page.name)
         assert target.is_file()
         if anchor:

@@ -41,7 +41,7 @@ def test_ray_data(rows, expected, marker, detector, key, tmp_path, monkeypatch, 
     def count_loads(batch):
         return {
             **batch,
-            "loads": [sys.modules["safeseal_hf.lookup.analyzer"]._load.cache_info().misses] * len(batch["id"]),
+            "loads": [sys.modules["safeseal_hf.lookup.english.analyzer"]._load.cache_info().misses] * len(batch["id"]),
         }
 
     key.save(tmp_path / "a.key")

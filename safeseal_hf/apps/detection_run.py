@@ -13,13 +13,13 @@ from tqdm.auto import tqdm
 from ..detection.modeling import SafeSealDetector
 from ..journal import Journal
 from ..keys import SafeSealKey
-from ..lookup.inputs import usable_device
-from ..schemes import V1
+from ..models.devices import usable_device
+from ..schemes.registry import DEFAULT_SCHEME
 from .display import detection_summary
-from .files.journal import journal_beside
-from .files.outputs import atomically
 from .files.sources import Source
 from .inquiry import Finding, Inquiry
+from .outputs.journal import journal_beside
+from .outputs.writing import atomically
 from .report import text_digest, write_report
 
 Texts = Iterator[tuple[Finding, str]]
@@ -33,7 +33,7 @@ def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequenc
     job = settings, [(name, key.fingerprint) for name, key in keys.items()]
     texts, verdicts, reported = _texts(sources, total), set(), []
     with journal_beside(options.output or options.report, job) as journal:
-        with atomically(options.output) if options.output else nullcontext() as file:
+        with atomically(options.output, private=True) if options.output else nullcontext() as file:
             for finding, text in (_pooled if options.corpus else _each)(inquiry, texts, journal):
                 verdicts.add(finding["verdict"])
                 if file:
@@ -52,7 +52,7 @@ def _detector(options: Namespace) -> SafeSealDetector:
     if options.detector:
         detector: SafeSealDetector = SafeSealDetector.from_pretrained(options.detector, scheme=options.scheme)
     else:
-        detector = SafeSealDetector.from_scheme(options.scheme or V1.name)
+        detector = SafeSealDetector.from_scheme(options.scheme or DEFAULT_SCHEME)
     detector.to(usable_device(options.device))
     return detector
 

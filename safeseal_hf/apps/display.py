@@ -7,6 +7,15 @@ from typing import Any, TextIO
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]|\r(?!\n)")
 _OLD, _NEW, _RESET = "\x1b[9;31m", "\x1b[1;32m", "\x1b[0m"
+_SEAL = "A seal shows that its passage is word for word as it was given out, and cannot be forged from marked texts."
+_PREFERENCE = "The preference survives editing, but someone who has studied many marked texts can imitate it."
+BASES = {
+    "seal": ("a seal", _SEAL),
+    "preference": ("the word preference", _PREFERENCE),
+    "both": ("a seal and the word preference", f"{_SEAL} {_PREFERENCE}"),
+    "combination": ("a weak seal and the word preference together", f"Neither is enough alone. {_PREFERENCE}"),
+}
+"""For each basis of a verdict, its name and what it can prove."""
 
 
 def printable(text: str) -> str:
@@ -32,11 +41,14 @@ def show_edits(marked: str, edits: Iterable[Mapping[str, Any]], old_words: bool,
     return "".join([*parts, printable(marked[done:])])
 
 
-def marking_summary(edit_count: int, p_value: float, skipped: str | None) -> str:
-    if skipped:
-        return f"Not marked: {skipped}."
-    weak = " That is a weak mark: the text has few words that can change." if p_value > 0.001 else ""
-    return f"{edit_count} edit{'s' * (edit_count != 1)}, expected p-value {p_value:.2g}.{weak}"
+def marking_summary(report: Mapping[str, Any]) -> str:
+    if report["status"] == "unmarked":
+        return f"Not marked: {report['skipped']}."
+    count = len(report["edits"])
+    figures = f"{count} edit{'s' * (count != 1)}, p-value {report['p_value']:.2g}"
+    if report["status"] == "weak":
+        return f"Weak: {figures}. Alone it will not be found, as it has too few words that can change."
+    return f"Marked: {figures}."
 
 
 def place_of(finding: Mapping[str, Any]) -> str:
@@ -50,8 +62,12 @@ def detection_summary(finding: Mapping[str, Any]) -> str:
     notes = [] if finding["p_value"] is None else [f"p = {finding['p_value']:.2g}"]
     if finding["keys_tried"] > 1:
         notes.append(f"corrected for {finding['keys_tried']:,} keys")
+    if finding.get("basis"):
+        notes.append(f"by {BASES[finding['basis']][0]}")
+    if finding.get("reason"):
+        notes.append(finding["reason"])
     if finding["verdict"] == "too_short" and "min_p_value" in finding:
-        notes.append(f"no key could reach less than {finding['min_p_value']:.2g}")
+        notes.append(f"its words could reach no less than {finding['min_p_value']:.2g}")
     if finding.get("probability") is not None:
         notes.append(f"the trained head gives {finding['probability']:.3f}")
     lines = [f"{place_of(finding)}: {verdict}{_by(finding)}" + f" ({'; '.join(notes)})" * bool(notes)]

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from ..detection.attribution import attribute
+from ..detection.attribution import attribute_text
 from ..detection.corpus import Corpus, contribution_of
-from ..detection.exact import checked_fpr, evidence_in, verdict_on
 from ..detection.localisation import locate
 from ..detection.modeling import SafeSealDetector
-from ..detection.suspect import Suspect, read_suspect
-from ..evidence.weighing import ranks_under
+from ..detection.results import Verdict
+from ..detection.verdict import checked_fpr, evidence_in, reason_for, verdict_on
 from ..journal import Journal
 from ..keys import SafeSealKey
-from ..schemes import get_scheme
+from ..schemes.registry import get_scheme, ranks_under
+from ..schemes.views import Views, read_views
 
 Finding = dict[str, Any]
 
@@ -29,12 +29,10 @@ class Inquiry:
     def about_text(self, text: str) -> Finding:
         if "" in self._keys and not self._locates:
             return self._stamped(asdict(self._detector.detect(text, self._keys[""], fpr=self._fpr)))
-        suspect = self._read(text)
-        found = self._passages(suspect) if self._locates else asdict(attribute(suspect.test, self._ranks, self._fpr))
+        views = self._read(text)
+        found = self._passages(views) if self._locates else asdict(attribute_text(views, self._ranks, self._fpr))
         rank = self._ranks.get(found["name"] or "")
-        return self._stamped(
-            {**found, "evidence": [asdict(word) for word in evidence_in(suspect, rank)] if rank else []}
-        )
+        return self._stamped({**found, "evidence": [asdict(word) for word in evidence_in(views, rank)] if rank else []})
 
     def about_corpus(self, texts: Iterable[str], journal: Journal) -> Finding:
         corpus = Corpus(self._scheme)
@@ -42,19 +40,21 @@ class Inquiry:
             corpus.add(journal.recall(text, lambda: contribution_of(self._read(text))))  # noqa: B023
         return self._stamped(asdict(corpus.judge(self._ranks, self._fpr)))
 
-    def _passages(self, suspect: Suspect) -> Finding:
+    def _passages(self, views: Views) -> Finding:
         """With no passage there is no p-value, but only that it is above the rate asked for."""
-        passages = locate(suspect, self._ranks, self._fpr)
+        passages = locate(views, self._ranks, self._fpr)
         best = min(passages, key=lambda passage: passage.p_value, default=None)
+        verdict: Verdict = "marked" if best else verdict_on(views, 1.0, self._fpr / len(self._ranks))
         return {
             "name": best and best.name,
-            "verdict": "marked" if best else verdict_on(suspect.test, 1.0, self._fpr / len(self._ranks)),
+            "verdict": verdict,
+            "reason": reason_for(verdict, views),
             "p_value": best and best.p_value,
             "passages": [asdict(passage) for passage in passages],
         }
 
-    def _read(self, text: str) -> Suspect:
-        return read_suspect(text, self._scheme, self._detector.device)
+    def _read(self, text: str) -> Views:
+        return read_views(self._scheme, text, self._detector.device)
 
     def _stamped(self, found: Finding) -> Finding:
         key = self._keys.get(found.get("name") or "")

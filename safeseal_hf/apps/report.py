@@ -10,9 +10,9 @@ from typing import Any
 from .. import __version__
 from ..formats import REPORT_VERSION
 from ..keys import SafeSealKey
-from .display import place_of
-from .files.outputs import write_atomically
+from .display import BASES, place_of
 from .markup import Highlight, highlighted, safe, table
+from .outputs.writing import write_atomically
 
 MOST_TEXTS = 1_000
 _FORMAT = "safeseal-report"
@@ -53,7 +53,7 @@ def report_files(path: Path) -> tuple[Path, Path]:
 def write_report(
     path: Path, findings: Sequence[tuple[_Finding, str]], keys: Mapping[str, SafeSealKey], fpr: float
 ) -> None:
-    """Of keys that are not named in a finding, it gives the fingerprint alone."""
+    """Writes the page and its JSON, for their owner alone. Of keys that no finding names, it gives the fingerprint."""
     report = {
         "format": _FORMAT,
         "version": REPORT_VERSION,
@@ -66,8 +66,8 @@ def write_report(
         "findings": [finding for finding, _ in findings],
     }
     page, data = report_files(path)
-    write_atomically(data, json.dumps(report, indent=1).encode() + b"\n")
-    write_atomically(page, "\n".join(_page(report, findings)).encode("utf-8", "backslashreplace"))
+    write_atomically(data, json.dumps(report, indent=1).encode() + b"\n", private=True)
+    write_atomically(page, "\n".join(_page(report, findings)).encode("utf-8", "backslashreplace"), private=True)
 
 
 def _page(report: _Finding, findings: Sequence[tuple[_Finding, str]]) -> Iterator[str]:
@@ -90,10 +90,13 @@ def _page(report: _Finding, findings: Sequence[tuple[_Finding, str]]) -> Iterato
 
 def _section(finding: _Finding, text: str) -> Iterator[str]:
     p_value, evidence = finding["p_value"], finding["evidence"]
+    layers, proves = BASES.get(finding.get("basis") or "", (None, None))
     facts = {
         "Tested": place_of(finding),
         "Key's name": finding.get("name"),
         "p-value": p_value and f"{p_value:.2g}",
+        "Rests on": layers,
+        "What that proves": proves,
         "Key's fingerprint": finding["key_fingerprint"],
         "SHA-256 of the texts' hashes" if "texts" in finding else "SHA-256 of the text": finding["sha256"],
         "Scheme": finding["scheme"],
@@ -101,6 +104,8 @@ def _section(finding: _Finding, text: str) -> Iterator[str]:
     for number, one in enumerate(finding.get("passages", ()), 1):
         whose = f", {one['name']}" if one["name"] else ""
         facts[f"Passage {number}"] = f"characters {one['start']:,} to {one['end']:,}{whose}, p = {one['p_value']:.2g}"
+    for number, one in enumerate(finding.get("seals", ()), 1):
+        facts[f"Seal {number}"] = f"characters {one['start']:,} to {one['end']:,}, p = {one['p_value']:.2g}"
     yield f"<section><h2>{_VERDICTS[finding['verdict']]}</h2>{_facts(facts)}"
     if text:
         yield '<p>Words <span class="for">for</span> the mark and <span class="against">against</span> it:</p>'

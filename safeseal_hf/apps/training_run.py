@@ -13,7 +13,7 @@ from ..detection.modeling import SafeSealDetector
 from ..detection.publishing import create_repo
 from ..errors import InputError
 from ..keys import SafeSealKey
-from ..schemes import V1
+from ..schemes.registry import DEFAULT_SCHEME
 from ..training.documents import digest_of
 from ..training.key_ring import are_throwaway
 from ..training.pairs import build_pairs
@@ -23,13 +23,14 @@ from .files.text_tables import read_table
 _PAIR_OPTIONS = ("column", "document_column", "scheme", "strength", "attack", "held_out", "seed")
 _TRAINING_OPTIONS = ("encoder", "paper_head", "epochs", "batch_size", "learning_rate", "gradient_accumulation")
 _STEPS_A_CHECKPOINT = 200
+_PRIVATE_FOLDER = 0o700  # Pairs and checkpoints show which words the key prefers.
 _LONGEST_WAIT_SECONDS = 7 * 24 * 3600  # The other processes wait while the first marks the texts.
 
 
 def train(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
     """Pairs and checkpoints are kept under names made from what they depend on, so running it again resumes."""
-    options.scheme = options.scheme or V1.name
-    texts = read_table(options.data, options.split, options.column, options.limit)
+    options.scheme = options.scheme or DEFAULT_SCHEME
+    texts = read_table(options.data, options.split, options.column, options.limit, options.encoding)
     pair_options = {name: getattr(options, name) for name in _PAIR_OPTIONS}
     if missing := {options.column, options.document_column} - {None, *texts.column_names}:
         raise InputError(f"{options.data} has no column {missing.pop()!r}. It has {texts.column_names}.")
@@ -52,8 +53,10 @@ def train(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
         if not saved.exists():
             # In memory, since datasets would otherwise cache the marked texts beside their source.
             pairs = build_pairs(Dataset.from_dict(columns), keys, num_proc=options.num_proc, **pair_options)
+            saved.with_suffix(".draft").mkdir(_PRIVATE_FOLDER, parents=True, exist_ok=True)
             pairs.save_to_disk(saved.with_suffix(".draft"))
             saved.with_suffix(".draft").rename(saved)
+    checkpoints.mkdir(_PRIVATE_FOLDER, exist_ok=True)
     _fit(detector, arguments, load_from_disk(saved), keys, options)
     if arguments.should_save:
         detector.save_pretrained(options.output)

@@ -1,18 +1,30 @@
-"""Whose mark: one test under many keys, corrected for their number."""
+"""Attribution: which of many keys marked a text."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
-from ..evidence.exact_test import KeyedTest, Rank
-from .exact import verdict_on
+from ..schemes.base import KeyedTest, Rank
+from ..schemes.views import Views
 from .results import Attribution, Match
+from .verdict import basis_of, reason_for, verdict_on
 
 
 def attribute(test: KeyedTest, ranks: Mapping[str, Rank], fpr: float) -> Attribution:
-    """Bonferroni's correction, which holds however the keys were made."""
+    """Runs the test under each key, with Bonferroni's correction, which holds however the keys were made."""
     count = len(ranks)
     corrected = [min(1.0, count * p) for p in test.p_values(list(ranks.values()), ceiling=1 / count)]
     passing = (Match(name, p) for name, p in zip(ranks, corrected, strict=True) if p <= fpr)
     matches = sorted(passing, key=lambda match: match.p_value)
     verdict = "marked" if matches else verdict_on(test, 1.0, fpr / count)
-    least = min(1.0, count * test.min_p_value)
+    least = min(*corrected, count * test.min_p_value)
     return Attribution(matches[0].name if matches else None, verdict, min(corrected), least, matches)
+
+
+def attribute_text(views: Views, ranks: Mapping[str, Rank], fpr: float) -> Attribution:
+    found = attribute(views, ranks, fpr)
+    if found.name is None:
+        return replace(found, reason=reason_for(found.verdict, views))
+    rank, count = ranks[found.name], len(ranks)
+    seals = [replace(seal, p_value=count * seal.p_value) for seal in views.seals(rank, fpr / count)]
+    preference = min(1.0, count * views.preference_p_value(rank))
+    return replace(found, seals=seals, preference_p_value=preference, basis=basis_of(seals, preference, fpr))

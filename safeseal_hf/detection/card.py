@@ -20,6 +20,7 @@ It holds no key. `verdict` and `p_value` come from an exact test, which training
 
 
 def model_card(config: SafeSealConfig) -> str:
+    """Returns the README of a saved detector: how to use it, and a head's training data and measured rates."""
     about = ModelCardData(
         language="en", library_name="transformers", tags=["safeseal", "watermark"], base_model=config.encoder_name
     )

@@ -3,29 +3,31 @@
 import hashlib
 from collections.abc import Mapping
 
-from ..evidence.exact_test import KeyedTest, Rank
-from ..evidence.pooling import GValuePool, Pool, RivalPool, Share, share_of
-from ..schemes import PaperScheme, Scheme
+from ..schemes.base import KeyedTest, Rank, Scheme, Share
+from ..schemes.views import Views
 from .attribution import attribute
 from .results import CorpusDetection, LemmaEvidence
-from .suspect import Suspect
 
 Contribution = tuple[Share, int]
+"""What one text adds to a corpus: its key-free share of the test, and its number of words."""
 
 
-def contribution_of(suspect: Suspect) -> Contribution:
-    return share_of(suspect.test), len(suspect.parsed.words)
+def contribution_of(views: Views) -> Contribution:
+    """What a text adds to a corpus: its own prose, and what it quotes if that outweighs it."""
+    first, heaviest = views.parts[0][1], views.heaviest[1]
+    suspects = [first] if heaviest is first else [first, heaviest]
+    return [row for one in suspects for row in one.test.share()], sum(len(one.word_starts) for one in suspects)
 
 
 class Corpus:
-    """It keeps counts and digests, and no text."""
+    """Pools many texts into one test. It keeps counts and digests, and no text."""
 
     def __init__(self, scheme: Scheme) -> None:
-        self._pool: Pool = GValuePool(scheme.rounds) if isinstance(scheme, PaperScheme) else RivalPool()
+        self._pool = scheme.pool()
         self._digests: set[bytes] = set()
 
     def admits(self, text: str) -> bool:
-        """False for a text that it has had, since a copy is no new evidence."""
+        """Records a text and tells whether it is new, whitespace aside. A copy is no new evidence."""
         count = len(self._digests)
         self._digests.add(hashlib.sha256(ascii(text.split()).encode()).digest()[:16])
         return len(self._digests) > count
@@ -37,6 +39,7 @@ class Corpus:
         return self._pool.test()
 
     def judge(self, ranks: Mapping[str, Rank], fpr: float) -> CorpusDetection:
+        """The verdict under these keys, with each lemma's score under the key that is named, or under the only one."""
         test = self.test()
         found = attribute(test, ranks, fpr)
         shown = ranks[found.name] if found.name else ranks.get("")

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from .clues import WIDTH
+from ..schemes.clues import WIDTH
 
 CONTEXT_WIDTH = 4
 _CHANNELS = 2
@@ -32,7 +32,10 @@ class Layer(nn.Module):
 
 
 class KeyNetwork(nn.Module):
-    """A random MLP that is never trained. Its weights are buffers, since loading would unfreeze parameters."""
+    """Embeds a key vector with a random MLP that is never trained.
+
+    Its weights are buffers, since loading would unfreeze parameters.
+    """
 
     first: Tensor
     second: Tensor
@@ -66,26 +69,28 @@ class EvidenceNetwork(nn.Module):
         )
 
         def by_lemma(values: Tensor) -> Tensor:
-            """Sums over each lemma's meetings. Padding lands in the first place, which is dropped."""
-            places = (lemmas + 1).reshape(*lemmas.shape, *[1] * (values.dim() - 2)).expand_as(values)
+            """Sums the rows of each lemma. Padding lands at index 0, which is dropped."""
+            indices = (lemmas + 1).reshape(*lemmas.shape, *[1] * (values.dim() - 2)).expand_as(values)
             empty = values.new_zeros(len(values), lemmas.shape[1] + 1, *values.shape[2:])
-            return empty.scatter_add(1, places, values)[:, 1:]
+            return empty.scatter_add(1, indices, values)[:, 1:]
 
         counts = by_lemma(torch.ones_like(lone)).clamp(min=1)
         hazards = functional.softplus(clues[..., :1] + shifts)
         epsilon = torch.sigmoid(by_lemma(doubts) / counts[..., None] - 2)
         lost = by_lemma(hazards * (ranks[..., 1:] > ranks[..., :1]))
-        # The same under a random key, averaged over the word's own u.
+        # The expectation of exp(-lost) under a random key, averaged over the word's own rank.
         losing = (torch.arange(_POINTS, device=clues.device) + 0.5) / _POINTS
         usual = by_lemma(torch.log1p(torch.expm1(-hazards)[..., None] * losing)).exp().mean(dim=-1)
         ratios = torch.log(epsilon + (1 - epsilon) * torch.exp(-lost)) - torch.log(epsilon + (1 - epsilon) * usual)
-        # A high u speaks for a word whose rival is no longer in the table, and an unlikely word for some mark.
+        # A high rank is evidence even if the word's rival has left the table, and an unlikely word hints at an edit.
         singles = by_lemma(torch.stack([lone * (ranks[..., 0] - 0.5), edited / 4], dim=-1)) / counts[..., None]
         totals = torch.cat([ratios.sum(dim=1), singles.sum(dim=1), exact], dim=-1)
         return _MOST_NATS * torch.tanh(totals / _MOST_NATS) / 4
 
 
 class Head(nn.Module):
+    """Fuses the embeddings of a text and a key, and the keyed evidence if used, into the log-odds of a mark."""
+
     def __init__(self, size: int, use_evidence: bool) -> None:
         super().__init__()
         self.keys = KeyNetwork(size)

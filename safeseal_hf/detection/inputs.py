@@ -10,13 +10,10 @@ import torch
 from torch import Tensor
 from torch.nn.utils.rnn import pad_sequence
 
-from ..evidence.exact_test import Rank
-from ..evidence.g_values import GValueTest, g_values
-from ..evidence.tail import tail_probability
-from ..evidence.weighing import p_value, rank_under
 from ..keys import SafeSealKey, key_vector
-from ..schemes import PaperScheme, Scheme, get_scheme
-from .clues import WIDTH, Clues, sightings_in, terms_in
+from ..schemes.clues import WIDTH, Clues
+from ..schemes.registry import get_scheme, rank_under
+from ..schemes.tables import with_table
 from .configuration import SafeSealConfig
 
 _LONGEST_WINDOW = 512
@@ -24,7 +21,7 @@ _LONGEST_WINDOW = 512
 
 @dataclass(frozen=True)
 class Question:
-    """Does this text carry this key's mark?"""
+    """One input to the head: a text with its clues, and the key whose mark it may carry."""
 
     text: str
     clues: Clues
@@ -32,7 +29,10 @@ class Question:
 
 
 def batch_of(questions: Sequence[Question], config: SafeSealConfig, tokenizer: Any) -> dict[str, Tensor]:
-    """A text longer than the encoder's window becomes several: `input_ids` is (texts, windows, tokens)."""
+    """Pads the questions into one batch.
+
+    A text longer than the encoder's window is split into several, so `input_ids` is (texts, windows, tokens).
+    """
     # RoBERTa spends two of its positions on padding.
     positions = getattr(config.encoder_config, "max_position_embeddings", _LONGEST_WINDOW) - 2
     longest = min(tokenizer.model_max_length, positions, _LONGEST_WINDOW)
@@ -63,6 +63,7 @@ class _Windows:
 
 
 def _windows(text: str, tokenizer: Any, longest: int) -> _Windows:
+    """Splits a text's tokens into windows of nearly equal size, each framed by the special tokens."""
     # A lone surrogate would be refused, and "[SEP]" in a text is text.
     text = text.encode("utf-8", "replace").decode()
     encoding = tokenizer(
@@ -78,10 +79,11 @@ def _windows(text: str, tokenizer: Any, longest: int) -> _Windows:
 
 
 def _evidence(question: Question, text: _Windows, width: int, scheme: str) -> dict[str, Tensor]:
+    """One text's inputs to `EvidenceNetwork`. `width` is the padded length of a window."""
     clues, rank = question.clues, rank_under(question.key, scheme)
     numbers = {lemma: number for number, lemma in enumerate(dict.fromkeys(clues["lemmas"]))}
     tokens = (divmod(min(bisect_right(text.ends, start), len(text.ends) - 1), text.size) for start in clues["starts"])
-    ranks, p_values = _keyed(clues, rank, get_scheme(scheme))
+    ranks, *p_values = with_table(get_scheme(scheme), "a trained head").keyed(clues, rank)
     return {
         "clues": torch.tensor(clues["features"]).reshape(-1, WIDTH),
         "clue_tokens": torch.tensor([window * width + text.opening + at for window, at in tokens], dtype=torch.long),
@@ -89,15 +91,3 @@ def _evidence(question: Question, text: _Windows, width: int, scheme: str) -> di
         "clue_ranks": torch.tensor(ranks).reshape(-1, 2),
         "exact": torch.tensor([-math.log(p) for p in p_values]),
     }
-
-
-def _keyed(clues: Clues, rank: Rank, scheme: Scheme) -> tuple[list[list[float]], tuple[float, float]]:
-    """The ranks of each meeting's two sides, between 0 and 1, and the exact test's p-value and least p-value."""
-    meetings = zip(clues["lemmas"], clues["rivals"], strict=True)
-    if isinstance(scheme, PaperScheme):  # A word's share of ones meets what chance would give.
-        test = GValueTest(sightings_in(clues), scheme.rounds)
-        ranks = [[sum(g_values(*pair, scheme.rounds, rank)) / scheme.rounds, 0.5] for pair in meetings]
-        return ranks, (test.p_values([rank])[0], test.min_p_value)
-    terms = terms_in(clues)
-    ranks = [[rank(lemma) / 2**256 for lemma in pair] for pair in meetings]
-    return ranks, (p_value(terms, rank), tail_probability(terms, 0))

@@ -1,10 +1,10 @@
-"""The detector."""
+"""The detector: a transformers model that runs the exact test, and optionally a trained head."""
 
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 import torch
 from torch import Tensor
@@ -12,37 +12,43 @@ from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 from transformers.modeling_outputs import SequenceClassifierOutput
 
 from ..errors import InputError
-from ..evidence.exact_test import Rank
-from ..evidence.weighing import rank_under, ranks_under
+from ..inputs import Batch, checked_texts, column_of, each_checked, users_of
 from ..keys import Keys, SafeSealKey, key_for, named_keys, resolve_key
-from ..lookup.batches import Batch, column_of
-from ..lookup.inputs import checked_texts, each_checked
-from ..schemes import DEFAULT_FPR, get_scheme
-from .attribution import attribute
+from ..models.devices import fork_safe
+from ..schemes.base import DEFAULT_FPR, Rank
+from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under, ranks_under
+from ..schemes.tables import with_table
+from ..schemes.views import Views, read_views
+from .any_trainer import check_calling_trainer
+from .attribution import attribute_text
 from .card import CARD_NAME, model_card
-from .clues import clues_in
 from .configuration import SafeSealConfig, check_bidirectional
 from .corpus import Corpus, contribution_of
-from .exact import checked_fpr, judge
 from .head import CONTEXT_WIDTH, Head, contrastive_loss
 from .inputs import Question, batch_of
 from .localisation import locate
 from .publishing import push
 from .results import Attribution, CorpusDetection, Detection, Passage
-from .suspect import Suspect, read_suspect
+from .verdict import checked_fpr, judge
 
 _WINDOWS_AT_ONCE = 32
 _HUB_OPTIONS = ("cache_dir", "force_download", "local_files_only", "proxies", "revision", "subfolder", "token")
+_Detector = TypeVar("_Detector", bound="SafeSealDetector")
 
 
 class SafeSealDetector(PreTrainedModel):
-    """Tells whether a text carries a key's mark. It needs no prompt or original, and holds no key.
+    """Tells whether a text carries a key's watermark. It needs no prompt or original text, and holds no key.
 
-    The verdict and the p-value come from an exact test, which needs no training. With an encoder, it also has a
-    head to train, which gives a probability.
+    The verdict and the p-value come from an exact test, which needs no training. With an encoder, the detector also
+    has a head to train, which gives a probability. Make one with `from_scheme` or `from_pretrained`.
 
-    >>> SafeSealDetector.from_scheme("v1").detect("Hello.", key=SafeSealKey.generate()).verdict
-    'too_short'
+    Args:
+        config: The scheme, and the head's settings if there is one.
+
+    Example:
+        >>> detector = SafeSealDetector.from_scheme("v1")
+        >>> detector.detect("Hello.", key=SafeSealKey.generate()).verdict
+        'too_short'
     """
 
     config_class = SafeSealConfig
@@ -64,11 +70,21 @@ class SafeSealDetector(PreTrainedModel):
 
     @classmethod
     def from_scheme(
-        cls, scheme: str = "v1", encoder: str | os.PathLike[str] | None = None, **settings: Any
+        cls, scheme: str = DEFAULT_SCHEME, encoder: str | os.PathLike[str] | None = None, **settings: Any
     ) -> "SafeSealDetector":
-        """The exact test for a scheme. `encoder`, a Hub id or a folder, adds a head to train.
+        """Makes a detector for a scheme: the exact test alone, or with an untrained head.
 
-        `settings` go to `SafeSealConfig`: `use_evidence`, `contrastive_weight` and `mask_same_key`.
+        Args:
+            scheme: The scheme that the text was marked with: "v1" or "paper".
+            encoder: The Hub id or folder of a bidirectional encoder, such as RoBERTa. It adds a head to train.
+            **settings: The head's `use_evidence`, `contrastive_weight` and `mask_same_key`. See `SafeSealConfig`.
+
+        Returns:
+            The detector, in evaluation mode.
+
+        Example:
+            >>> exact = SafeSealDetector.from_scheme("v1")
+            >>> to_train = SafeSealDetector.from_scheme("v1", encoder="FacebookAI/roberta-base")  # doctest: +SKIP
         """
         if unknown := set(settings) - {"use_evidence", "contrastive_weight", "mask_same_key"}:
             raise InputError(f"from_scheme has no setting {', '.join(sorted(unknown))}.")
@@ -88,7 +104,19 @@ class SafeSealDetector(PreTrainedModel):
 
     @classmethod
     def from_pretrained(cls, pretrained_model_name_or_path: Any, *args: Any, **options: Any) -> Any:
-        """Loads a detector and its tokenizer from a folder or a Hub repo. A `scheme` must be the saved one."""
+        """Loads a saved detector, with its tokenizer.
+
+        Args:
+            pretrained_model_name_or_path: A Hub repo's id, or a folder that `save_pretrained` wrote.
+            *args: Passed on to `PreTrainedModel.from_pretrained`.
+            **options: Its options, such as `revision` and `token`, and `scheme`, which must be the saved one.
+
+        Returns:
+            The detector. With `output_loading_info=True`, a pair of it and the loading report.
+
+        Example:
+            >>> detector = SafeSealDetector.from_pretrained("you/detector")  # doctest: +SKIP
+        """
         name, scheme = pretrained_model_name_or_path, options.pop("scheme", None)
         hub_options = {option: options[option] for option in _HUB_OPTIONS if options.get(option) is not None}
         stored, _ = SafeSealConfig.get_config_dict(name, **hub_options)
@@ -108,11 +136,18 @@ class SafeSealDetector(PreTrainedModel):
     def save_pretrained(  # type: ignore[override]
         self, save_directory: str | os.PathLike[str], is_main_process: bool = True, **options: Any
     ) -> None:
-        """Writes the weights, the config, the tokenizer and a model card."""
+        """Writes the weights, the config, the tokenizer and a model card. It never writes a key.
+
+        Args:
+            save_directory: The folder to write to. It is created if it is missing.
+            is_main_process: Whether this process is the one that writes, in distributed training.
+            **options: Those of `PreTrainedModel.save_pretrained`, except `push_to_hub`: call that method instead.
+        """
         if os.path.isfile(save_directory):
             raise InputError(f"{save_directory} is a file. A detector is saved to a folder.")
         if options.pop("push_to_hub", False):
             raise InputError("Use push_to_hub(repo_id), which keeps a detector of your own keys private.")
+        check_calling_trainer(self, is_training=False)
         super().save_pretrained(save_directory, is_main_process=is_main_process, **options)
         if is_main_process:
             Path(save_directory, CARD_NAME).write_text(model_card(self.config), encoding="utf-8")
@@ -120,8 +155,36 @@ class SafeSealDetector(PreTrainedModel):
                 self.tokenizer.save_pretrained(save_directory)
 
     def push_to_hub(self, repo_id: str, *, private: bool | None = None, **options: Any) -> Any:
-        """Uploads what `save_pretrained` writes. One that was trained on your own keys is private by default."""
+        """Uploads what `save_pretrained` writes to the Hugging Face Hub.
+
+        Args:
+            repo_id: The repo, such as "you/detector". It is created if it is missing.
+            private: Whether a new repo is private. Unless this is False, a head that was trained on your own keys
+                gets a private repo, and an existing public one is refused.
+            **options: `token`, `revision`, `create_pr`, `commit_message`, `commit_description`, and the options of
+                `save_pretrained`.
+
+        Returns:
+            The `CommitInfo` of the upload.
+        """
         return push(self, repo_id, private, **options)
+
+    def train(self: _Detector, mode: bool = True) -> _Detector:
+        """Switches between training and evaluation mode, as for any torch module.
+
+        Under a `Trainer`, it also drops a threshold that was set for the earlier weights, and refuses before the
+        first step if a head of real keys would be uploaded to a public repo.
+
+        Args:
+            mode: True for training, False for evaluation.
+
+        Returns:
+            The detector itself.
+        """
+        if mode:
+            check_calling_trainer(self, is_training=True)
+        super().train(mode)
+        return self
 
     def forward(
         self,
@@ -135,7 +198,25 @@ class SafeSealDetector(PreTrainedModel):
         exact: Tensor | None = None,
         labels: Tensor | None = None,
     ) -> SequenceClassifierOutput:
-        """Takes a batch from `SafeSealDataCollator`. `logits` has one value a text: the log-odds that it is marked."""
+        """Runs the trainable head on a batch from `SafeSealDataCollator`. To test a text, call `detect` instead.
+
+        A clue is one comparison of a word in the text with a synonym that could have stood there. The five
+        arguments from `clues` to `exact` are needed only where `config.use_evidence` is set.
+
+        Args:
+            input_ids: Token ids, of shape (texts, windows, tokens). A long text takes several windows.
+            attention_mask: 1 for a token and 0 for padding, of the same shape.
+            key_vector: For each text, the numbers that stand for its key.
+            clues: The features of each clue, which do not depend on the key.
+            clue_tokens: The position of each clue's word among its text's tokens.
+            clue_lemmas: Which of the text's lemmas each clue is about.
+            clue_ranks: How the key ranks each clue's word and its synonym.
+            exact: For each text, minus the logarithms of the exact test's p-value and of its least possible one.
+            labels: 1 where a text is marked with its key, else 0.
+
+        Returns:
+            `logits`, the log-odds that each text is marked, and with `labels` the `loss`.
+        """
         text, contexts = self._encode(input_ids, attention_mask)
         key, evidence = self.head.keys(key_vector), None
         if self.config.use_evidence:
@@ -154,7 +235,7 @@ class SafeSealDetector(PreTrainedModel):
         return SequenceClassifierOutput(loss=loss, logits=logits)
 
     def _encode(self, input_ids: Tensor, attention_mask: Tensor) -> tuple[Tensor, Tensor]:
-        """Each text's mean state over all its windows, and a few numbers for each of its tokens."""
+        """Returns each text's mean hidden state over all its windows, and a small context vector for each token."""
         texts, windows, length = input_ids.shape
         ids, mask = input_ids.flatten(0, 1), attention_mask.flatten(0, 1)
         sums = torch.zeros(texts, self.config.encoder_config.hidden_size, device=ids.device)
@@ -177,7 +258,23 @@ class SafeSealDetector(PreTrainedModel):
     def detect(
         self, text: str | Iterable[str], key: SafeSealKey | None = None, *, fpr: float = DEFAULT_FPR
     ) -> Detection | list[Detection]:
-        """Tests a text, or each of many. The verdict is "marked" where the p-value is at most `fpr`."""
+        """Tests whether a text is marked with a key.
+
+        Args:
+            text: A text, or an iterable of texts.
+            key: The key to test. By default, that of `SAFESEAL_KEY_FILE` or `SAFESEAL_KEY`.
+            fpr: The false-positive rate to allow. The verdict is "marked" where the p-value is at most this.
+
+        Returns:
+            A `Detection`, or a list of them for many texts. It has the `verdict` ("marked", "not_found" or
+            "too_short"), the `p_value`, the `min_p_value` that any key could reach on this text, each word's
+            `evidence`, and a trained head's `probability`.
+
+        Example:
+            >>> detector, key = SafeSealDetector.from_scheme("v1"), SafeSealKey.generate()
+            >>> [found.verdict for found in detector.detect(["Hello.", "Goodbye."], key)]
+            ['too_short', 'too_short']
+        """
         texts, fpr, key = checked_texts(text), checked_fpr(fpr), resolve_key(key)
         found = [self._detect(one, key, fpr) for one in texts]
         return found[0] if isinstance(text, str) else found
@@ -191,14 +288,24 @@ class SafeSealDetector(PreTrainedModel):
     def attribute(
         self, text: str | Iterable[str], keys: Keys, *, fpr: float = DEFAULT_FPR
     ) -> Attribution | list[Attribution]:
-        """Names the key that marked a text. `fpr` bounds the chance that any of them is named for unmarked text.
+        """Finds which of several keys marked a text.
 
-        >>> keys = {name: SafeSealKey.generate() for name in ("ann", "bob")}
-        >>> print(SafeSealDetector.from_scheme("v1").attribute("Hello.", keys).name)
-        None
+        Args:
+            text: A text, or an iterable of texts.
+            keys: A mapping from names to keys, or one or more keys, which are then named by their fingerprints.
+            fpr: The largest chance that any key is named for an unmarked text.
+
+        Returns:
+            An `Attribution`, or a list of them for many texts. It has the best key's `name` or None, a `verdict`,
+            `p_value` and `min_p_value`, and all the `matches`. P-values are corrected for the number of keys.
+
+        Example:
+            >>> keys = {name: SafeSealKey.generate() for name in ("ann", "bob")}
+            >>> print(SafeSealDetector.from_scheme("v1").attribute("Hello.", keys).name)
+            None
         """
         texts, fpr, ranks = checked_texts(text), checked_fpr(fpr), self._ranks(None, named_keys(keys))
-        found = [attribute(self._read(one).test, ranks, fpr) for one in texts]
+        found = [attribute_text(self._read(one), ranks, fpr) for one in texts]
         return found[0] if isinstance(text, str) else found
 
     @overload
@@ -214,7 +321,22 @@ class SafeSealDetector(PreTrainedModel):
     def locate(
         self, text: str | Iterable[str], key: SafeSealKey | None = None, *, keys: Keys = None, fpr: float = DEFAULT_FPR
     ) -> list[Passage] | list[list[Passage]]:
-        """The marked passages of a long text. `fpr` bounds the chance of finding any in one that has none."""
+        """Finds the marked passages in a long text that is only partly marked.
+
+        Args:
+            text: A text, or an iterable of texts.
+            key: The key to test. By default, that of `SAFESEAL_KEY_FILE` or `SAFESEAL_KEY`.
+            keys: Several keys to test in place of `key`, as for `attribute`.
+            fpr: The largest chance of finding any passage in an unmarked text.
+
+        Returns:
+            A list of `Passage`s, or a list of such lists for many texts. Each has the character offsets `start` and
+            `end`, a `p_value` that is corrected for the search, and with `keys` its key's `name`.
+
+        Example:
+            >>> SafeSealDetector.from_scheme("v1").locate("Hello.", SafeSealKey.generate())
+            []
+        """
         texts, fpr, ranks = checked_texts(text), checked_fpr(fpr), self._ranks(key, keys)
         found = [locate(self._read(one), ranks, fpr) for one in texts]
         return found[0] if isinstance(text, str) else found
@@ -222,7 +344,23 @@ class SafeSealDetector(PreTrainedModel):
     def detect_corpus(
         self, texts: Iterable[str], key: SafeSealKey | None = None, *, keys: Keys = None, fpr: float = DEFAULT_FPR
     ) -> CorpusDetection:
-        """One test of many texts. It reads them one at a time, so an iterator of any length will do."""
+        """Pools many texts into one test, which can find a mark that each is too short to show alone.
+
+        Args:
+            texts: The texts. They are read one at a time, so an iterator of any length will do.
+            key: The key to test. By default, that of `SAFESEAL_KEY_FILE` or `SAFESEAL_KEY`.
+            keys: Several keys to test in place of `key`, as for `attribute`.
+            fpr: The false-positive rate to allow, for the corpus as a whole.
+
+        Returns:
+            A `CorpusDetection`: the fields of `attribute`'s result, the number of distinct `texts`, and each
+            lemma's `evidence`.
+
+        Example:
+            >>> detector = SafeSealDetector.from_scheme("v1")
+            >>> detector.detect_corpus(["Hello.", "Goodbye.", "Hello."], SafeSealKey.generate()).texts
+            2
+        """
         fpr, ranks, corpus = checked_fpr(fpr), self._ranks(key, keys), Corpus(get_scheme(self.config.scheme))
         for text in each_checked(texts) if isinstance(texts, Iterator) else checked_texts(texts):
             if corpus.admits(text):
@@ -238,26 +376,45 @@ class SafeSealDetector(PreTrainedModel):
         user_column: str | None = None,
         fpr: float = DEFAULT_FPR,
     ) -> dict[str, Any]:
-        """For `datasets.map(batched=True)` and Ray's `map_batches`: adds `verdict`, `p_value` and `min_p_value`."""
+        """Tests a column of texts, as a function for `datasets.map(batched=True)` or Ray's `map_batches`.
+
+        Args:
+            batch: A mapping from column names to columns.
+            key: The key to test. By default, that of `SAFESEAL_KEY_FILE` or `SAFESEAL_KEY`.
+            column: The column of texts. An empty cell counts as an empty text.
+            user_column: A column of names. Each row is then tested with `key.derive(name)`.
+            fpr: The false-positive rate to allow for each row.
+
+        Returns:
+            The batch with the columns `verdict`, `p_value` and `min_p_value`, and a trained head's `probability`.
+
+        Example:
+            >>> detector = SafeSealDetector.from_scheme("v1")
+            >>> detector.detect_batch({"text": ["Hello."]}, SafeSealKey.generate())["verdict"]
+            ['too_short']
+        """
         texts, key = column_of(batch, column), resolve_key(key)
-        users = column_of(batch, user_column) if user_column else [None] * len(texts)
+        users = users_of(batch, user_column, texts)
         found = [self.detect(text or "", key_for(user, key), fpr=fpr) for text, user in zip(texts, users, strict=True)]
         names = ["verdict", "p_value", "min_p_value", *([] if self.tokenizer is None else ["probability"])]
-        return {**batch, **{name: [getattr(one, name) for one in found] for name in names}}
+        columns = {name: [getattr(one, name) for one in found] for name in names}
+        return {**batch, **columns, "reason": [one.reason or "" for one in found]}
 
     def _ranks(self, key: SafeSealKey | None, keys: Keys) -> dict[str, Rank]:
         return ranks_under(key, keys, self.config.scheme)
 
     def _detect(self, text: str, key: SafeSealKey, fpr: float) -> Detection:
-        suspect = self._read(text)
-        found = judge(suspect, rank_under(key, self.config.scheme), fpr)
+        views = self._read(text)
+        found = judge(views, rank_under(key, self.config.scheme), fpr)
         if self.tokenizer is None:
             return found
-        return replace(found, probability=self._probability(Question(text, clues_in(suspect, self.device), key)))
+        clues = views.clues(with_table(get_scheme(self.config.scheme), "a trained head"), self.device)
+        return replace(found, probability=self._probability(Question(text, clues, key)))
 
-    def _read(self, text: str) -> Suspect:
-        return read_suspect(text, get_scheme(self.config.scheme), self.device)
+    def _read(self, text: str) -> Views:
+        return read_views(get_scheme(self.config.scheme), text, self.device)
 
+    @fork_safe()
     @torch.inference_mode()
     def _probability(self, question: Question) -> float:
         batch, was_training = batch_of([question], self.config, self.tokenizer), self.training
@@ -269,7 +426,7 @@ class SafeSealDetector(PreTrainedModel):
 
 
 def _without_pooler(encoder: Any) -> Any:
-    """Mean pooling takes its place, and weights that get no gradient would stall training in several processes."""
+    """Removes the encoder's unused pooler, as weights that get no gradient would stall distributed training."""
     if hasattr(encoder, "pooler"):
         encoder.pooler = None
     return encoder

@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..schemes.base import Seal
+
 Verdict = Literal["marked", "not_found", "too_short"]
+Basis = Literal["seal", "preference", "both", "combination"]
+"""The layer that is significant alone, or both, or neither but their combination."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,14 @@ class Detection:
     evidence: list[WordEvidence] = field(repr=False)
     probability: float | None = None
     """From a trained head, else None."""
+    reason: str | None = None
+    """Why the text could not be judged: too few words, another language, or nothing but code. Else None."""
+    seals: list[Seal] = field(default_factory=list)
+    """The passages that are word for word as the key's marker gave them out, each significant at `fpr`."""
+    preference_p_value: float = 1.0
+    """That of the word preference alone, which survives editing, but can be learned and forged."""
+    basis: Basis | None = None
+    """What the verdict "marked" rests on."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,11 @@ class Attribution:
     min_p_value: float
     matches: list[Match]
     """All the keys that pass, best first."""
+    reason: str | None = field(default=None, kw_only=True)
+    seals: list[Seal] = field(default_factory=list, kw_only=True)
+    preference_p_value: float | None = field(default=None, kw_only=True)
+    basis: Basis | None = field(default=None, kw_only=True)
+    """These four are as for `Detection`, under the key that is named. A corpus has none."""
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Measuring quality and detection on a folder of texts."""
+"""The public metrics, and the benchmark behind `safeseal bench`."""

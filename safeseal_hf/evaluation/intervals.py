@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+LEVELS = (0.01, 0.001)
+"""The false-positive rates at which detection is reported."""
 _RESAMPLES = 1_000
 _Z = 1.96
 

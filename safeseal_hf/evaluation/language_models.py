@@ -10,8 +10,8 @@ from torch import Tensor
 from tqdm.auto import tqdm
 from transformers import AutoModelForCausalLM, AutoTokenizer, LogitsProcessorList, TopKLogitsWarper
 
-from ..lookup.loading import load_quietly
-from ..schemes import DEFAULT_GENERATOR
+from ..models.checkpoints import DEFAULT_GENERATOR
+from ..models.loading import load_quietly
 
 Item = TypeVar("Item")
 Processor = Callable[[Any, Any], Any]

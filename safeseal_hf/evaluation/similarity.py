@@ -11,23 +11,38 @@ import torch
 from nltk.metrics.distance import edit_distance
 from transformers import AutoModel, AutoTokenizer
 
-from ..lookup.changes import Change
-from ..lookup.loading import load_quietly
-from ..lookup.parser import load_parser
-from ..lookup.similarity import get_similarity
-from ..lookup.spans import Spans
-from ..marking.results import Edit
+from ..models.loading import load_quietly
+from ..models.parser import load_parser
+from ..models.similarity import get_similarity
+from ..text.edits import Replacement
 from .metrics import Metric
 
 
 class _PairMetric(Metric):
-    """Takes changed texts as predictions, and their originals as references."""
+    """A metric that takes changed texts as predictions, and their originals as references."""
 
     column_types = ("string", "string")
 
 
 class BertScore(_PairMetric):
-    """Mean F1 with the `bert-score` defaults for English: roberta-large, layer 17, no idf, not rescaled."""
+    """BERTScore F1 between changed texts and their originals. Call `compute` with these arguments.
+
+    The defaults are those of `bert-score` for English: no idf weights and no rescaling. A text is cut off at the
+    model's longest input.
+
+    Args:
+        predictions: The changed texts.
+        references: Their originals.
+        model: The encoder's Hub id or folder. It is "FacebookAI/roberta-large" by default.
+        layer: The layer whose states are compared. It is 17 by default.
+        device: Where the encoder runs. It is "cpu" by default.
+
+    Returns:
+        A dictionary with `bertscore`, the mean F1. Equal texts score 1, and an empty one 0.
+
+    Example:
+        >>> BertScore().compute(predictions=["A large house."], references=["A big house."])  # doctest: +SKIP
+    """
 
     def _compute(
         self,
@@ -50,7 +65,22 @@ class BertScore(_PairMetric):
 
 
 class EntitySimilarity(_PairMetric):
-    """Greedy matches of entities, each the mean of cosine and Levenshtein similarity, over the union's size."""
+    """Measures how well changed texts keep their originals' named entities. Call `compute` with these arguments.
+
+    Entities are matched greedily, and a match scores the mean of its cosine and Levenshtein similarities. A text's
+    score is the sum over its matches, divided by the number of distinct entities in both versions.
+
+    Args:
+        predictions: The changed texts.
+        references: Their originals.
+
+    Returns:
+        A dictionary with `entity_similarity`, the mean score. It is 1 where no entity changed.
+
+    Example:
+        >>> EntitySimilarity().compute(predictions=["Paris is large."], references=["Paris is big."])
+        {'entity_similarity': 1.0}
+    """
 
     def _compute(self, predictions: Sequence[str], references: Sequence[str]) -> dict[str, float]:
         scores = [
@@ -60,18 +90,35 @@ class EntitySimilarity(_PairMetric):
 
 
 class Deviation(_PairMetric):
-    """The mean over a text's changed words of 1 less the similarity of the sentence before and after that change."""
+    """The paper's deviation: how far a changed word moves its sentence's meaning. Call `compute` with these arguments.
+
+    Each change scores 1 minus the similarity of its sentence before and after it. A text scores the mean of these.
+
+    Args:
+        predictions: The changed texts.
+        references: Their originals.
+        device: Where the sentence encoder runs. It is "cpu" by default.
+
+    Returns:
+        A dictionary with `deviation`, the mean over the texts. It is 0 where nothing changed.
+
+    Example:
+        >>> Deviation().compute(predictions=["A large house."], references=["A big house."])  # doctest: +SKIP
+    """
 
     def _compute(self, predictions: Sequence[str], references: Sequence[str], device: str = "cpu") -> dict[str, float]:
         similarity, scores = get_similarity(torch.device(device)), []
         for prediction, reference in zip(predictions, references, strict=True):
-            after = similarity.after(reference, list(changes_between(reference, prediction)))
+            after = similarity.after(reference, list(replacements_between(reference, prediction)))
             scores.append(1 - float(np.mean(after or [1.0])))
         return {"deviation": float(np.mean(scores))}
 
 
-def changes_between(text: str, other: str) -> Iterator[Change]:
-    """Word for word where as many go as come."""
+def replacements_between(text: str, other: str) -> Iterator[Replacement]:
+    """Yields the (start, end, new text) replacements that turn the words of `text` into those of `other`.
+
+    Where a run of words is replaced by as many, each word is a replacement of its own.
+    """
     words, others = list(re.finditer(r"\S+", text)), other.split()
     matcher = SequenceMatcher(None, [word[0] for word in words], others, autojunk=False)
     for kind, first, last, new_first, new_last in matcher.get_opcodes() if words else ():
@@ -84,13 +131,6 @@ def changes_between(text: str, other: str) -> Iterator[Change]:
             yield from ((*word.span(), one) for word, one in zip(old, new, strict=True))
         elif kind != "equal":
             yield old[0].start(), old[-1].end(), " ".join(new)
-
-
-def edits_in_entities_or_numbers(text: str, edits: Sequence[Edit]) -> int:
-    """By a parse of the whole text as it was given, which need not agree with the marker's parse in blocks."""
-    tokens = (token for token in load_parser()(text) if token.ent_type_ or token.like_num)
-    spans = Spans((token.idx, token.idx + len(token)) for token in tokens)
-    return sum(spans.overlaps(edit.start, edit.end) for edit in edits)
 
 
 @cache
@@ -112,6 +152,7 @@ def _entities(text: str) -> set[str]:
 
 
 def _overlap(ours: set[str], theirs: set[str]) -> float:
+    """Scores two sets of entities from 0 to 1, by matching the most alike first."""
     total, left, right = float(len(ours & theirs)), ours - theirs, theirs - ours
     for score, one, other in sorted(((_likeness(a, b), a, b) for a in left for b in right), reverse=True):
         if one in left and other in right:
@@ -121,7 +162,7 @@ def _overlap(ours: set[str], theirs: set[str]) -> float:
 
 
 def _likeness(one: str, other: str) -> float:
-    """The paper names no embedding for the cosine, so it is taken over the entities' words."""
+    """The mean of two entities' cosine and Levenshtein similarity. The paper names no embedding, so words serve."""
     words, other_words = set(one.lower().split()), set(other.lower().split())
     cosine = len(words & other_words) / max(1, len(words) * len(other_words)) ** 0.5
     return float(cosine + 1 - edit_distance(one, other) / max(len(one), len(other))) / 2

@@ -1,1 +1,1 @@
-"""The key-free language work: from a text to its lookup table."""
+"""From a text to its lookup table. Nothing here sees a key."""

@@ -1,59 +1,61 @@
-"""From a text to its lookup table under scheme `v1`."""
+"""The steps from a text to its lookup table, as far as all schemes share them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from typing import Generic, Self
 
-import torch
+from spacy.tokens import Doc
 
-from ..schemes import V1
-from .candidates import candidates_at
-from .coherence import Coherence, term_of
-from .encoder import Encoder, Expectation
-from .lexicon import load_lexicon
-from .linear import Precision, chosen_precision
-from .reader import Place, ReadText
-from .slots import find_slots
-from .spans import Range
-from .table import Candidate, LookupTable, Site
-from .tabulator import Tabulator, sites_in
-from .vocabulary import Vocabulary
-
-_BATCH = 256
+from ..models.encoder import Expectation
+from ..models.parser import load_parser
+from ..models.vocabulary import Vocabulary
+from ..text.protection.structure import protect_structure
+from ..text.spans import Range, Spans
+from .reader import ParsedText, ReadText, SiteFinder, parse, read
+from .table import C, LookupTable
 
 
-class Analyzer(Tabulator):
-    def __init__(self, device: torch.device, precision: Precision) -> None:
-        self.lexicon = load_lexicon()
-        super().__init__(Vocabulary(V1.encoder), partial(find_slots, lexicon=self.lexicon))
-        self.encoder = Encoder(V1.encoder, self.vocabulary, device, precision)
+class Analyzer(ABC, Generic[C]):
+    """Turns texts into lookup tables. A subclass says which words are sites, and what their candidates are."""
 
-    def expect(self, text: str, slots: Sequence[Range]) -> list[Expectation]:
-        return self.encoder.expect(text, slots)
+    def __init__(self, vocabulary: Vocabulary, find_sites: SiteFinder) -> None:
+        self.vocabulary, self._find_sites = vocabulary, find_sites
+        self._settled: ReadText | None = None
 
-    def tabulate(self, text: ReadText) -> LookupTable:
-        sites = sites_in(text, self._candidates(text.places), term_of)
-        coherence = Coherence(text, sites)
-        return LookupTable(tuple(coherence.applied(sites)), text, coherence)
+    @abstractmethod
+    def expect(self, text: str, spans: Sequence[Range]) -> list[Expectation]: ...
 
-    def after_edits(self, table: LookupTable, edits: Sequence[tuple[int, Candidate]]) -> list[Site]:
-        """Each indexed site as it will read with its new word, offsets aside. It was masked, so no model runs again."""
-        pairs = [(table.sites[index], new) for index, new in edits]
-        places = [Place(s.place.slot._replace(lemma=new.lemma, word=new.word), s.place.expectation) for s, new in pairs]
-        coherence = table.coherence or Coherence(table.text, table.sites)
-        return [
-            coherence.without_clashes(replace(site, lemma=new.lemma, candidates=found, place=place), site.lemma)
-            for (site, new), place, found in zip(pairs, places, self._candidates(places), strict=True)
-        ]
+    @abstractmethod
+    def tabulate(self, text: ReadText) -> LookupTable[C]: ...
 
-    def _candidates(self, places: Sequence[Place]) -> Iterator[tuple[Candidate, ...]]:
-        for first in range(0, len(places), _BATCH):
-            yield from candidates_at(places[first : first + _BATCH], self.lexicon, self.encoder)
+    @abstractmethod
+    def fixed_tokens(self, doc: Doc) -> Iterable[int]:
+        """The indices of the tokens that the parse rules out as sites, besides those of entities."""
 
+    def parse(self, text: str, skip_repeats: bool = False) -> ParsedText:
+        return parse(text, self._find_sites, self.vocabulary.is_known, skip_repeats, self._settled)
 
-def get_analyzer(device: str | torch.device = "cpu") -> Analyzer:
-    """Models are loaded once for each device, and shared."""
-    return _load(torch.device(device), chosen_precision(torch.device(device)))
+    def read(self, text: ParsedText, known: Mapping[int, Expectation] | None = None) -> ReadText:
+        return read(text, self.expect, known, self._settled)
 
+    def analyze(self, text: str, skip_repeats: bool = False) -> LookupTable[C]:
+        """With `skip_repeats`, a sentence that the text has had before is passed over."""
+        return self.tabulate(self.read(self.parse(text, skip_repeats)))
 
-_load = cache(Analyzer)
+    def protected(self, text: ParsedText) -> Spans:
+        """All that is never edited in a text, at its offsets as given. It is for showing, and parses once more."""
+        found = list(protect_structure(text.clean.text).everything)
+        for block in text.blocks:
+            found += block.entities
+            with load_parser().memory_zone():
+                doc = load_parser()(text.clean.text[block.start : block.end])
+                tokens = [doc[index] for index in self.fixed_tokens(doc)]
+                found += [(block.start + t.idx, block.start + t.idx + len(t)) for t in tokens]
+        return Spans(text.clean.source_range(*span) for span in found)
+
+    def after(self, settled: ReadText) -> Self:
+        """The same for unfinished texts that begin with this one, which it does not read again."""
+        other = copy(self)
+        other._settled = settled
+        return other

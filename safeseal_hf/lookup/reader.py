@@ -1,34 +1,33 @@
-"""The costly half of analysis: the parser and the encoder read a text, and leave a list of places."""
+"""The costly half of analysis: the parser finds a text's sites, and the encoder reads the context of each."""
 
 import threading
+from array import array
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
 
 from spacy.tokens import Doc
 
-from .cleaning import CleanText, clean
-from .encoder import Expectation
-from .language import english_flags
-from .parser import load_parser
-from .protection.structure import protect_structure
-from .segments import WORD, blocks, sentences
-from .slots import Slot
-from .spans import Range, Spans
+from ..models.encoder import Expectation
+from ..models.parser import load_parser
+from ..text.characters import CleanText
+from ..text.cleaning import clean
+from ..text.language import english_flags
+from ..text.protection.structure import Protection, protect_structure
+from ..text.segments import WORD, blocks, sentences
+from ..text.spans import Range, Spans
+from .sites import ParsedSite, Rewording
 
-SlotFinder = Callable[[Doc, int, Spans], Iterable[Slot]]
+SiteFinder = Callable[[Doc, int, Spans], Iterable[ParsedSite | Rewording]]
 """It takes a parsed block, where that starts in the text, and what is protected."""
 
 _SHORTEST_REPEAT = 4
 _CARRIED_CONTEXT = 120
+_MOSTLY = 0.9
+_FEWEST_WORDS = 8
 _PARSER_LOCK = threading.Lock()
-
-
-@dataclass(frozen=True, slots=True)
-class Place:
-    slot: Slot
-    expectation: Expectation
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,11 +43,12 @@ class Block:
 
     start: int
     end: int
-    slots: list[Slot]
+    sites: list[ParsedSite]
     words: list[Word]
     entities: list[Range]
     context_start: int
     """Where the encoder begins to read: before `start`, if a stream has cut the block off from what it goes on."""
+    rewordings: list[Rewording]
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class ParsedText:
     blocks: list[Block]
     is_foreign: bool
     """Whether most of the prose is in another language."""
+    is_protected: bool
+    """Whether the text is nearly all code, quotation or other wording that never changes."""
     has_repeats: bool
     """Whether a sentence stands twice."""
 
@@ -70,12 +72,15 @@ class ParsedText:
 
 @dataclass(frozen=True)
 class ReadText(ParsedText):
-    places: list[Place]
+    """A parsed text that the encoder has read too."""
+
+    expectations: Mapping[int, Expectation]
+    """By where each site starts in the clean text."""
 
 
 def parse(
     text: str,
-    find_slots: SlotFinder,
+    find_sites: SiteFinder,
     is_known: Callable[[str], bool],
     skip_repeats: bool = False,
     settled: ParsedText | None = None,
@@ -94,7 +99,7 @@ def parse(
         prose = distinct
     flags = english_flags([text[slice(*span)] for span in prose], is_known)
     parsed = [
-        _parse_block(text, span, _context_start(text, span[0], kept), protection.everything, find_slots)
+        _parse_block(text, span, _context_start(text, span[0], kept), protection.everything, find_sites)
         for span in blocks(text, (span for span in compress(prose, flags) if span[0] >= done))
         if WORD.search(unprotected, *span)
     ]
@@ -102,7 +107,7 @@ def parse(
     leaning = sum(
         (-1 if flag else 1) * len(running[slice(*span)].strip()) for span, flag in zip(prose, flags, strict=True)
     )
-    return ParsedText(cleaned, [*kept, *parsed], is_foreign=leaning > 0, has_repeats=has_repeats)
+    return ParsedText(cleaned, [*kept, *parsed], leaning > 0, _is_protected(text, protection, leaning > 0), has_repeats)
 
 
 def read(
@@ -111,15 +116,28 @@ def read(
     known: Mapping[int, Expectation] | None = None,
     settled: ReadText | None = None,
 ) -> ReadText:
-    """`known` expectations, by where a slot ends in the text as given, spare the encoder any block that they cover."""
-    places = list(settled.places) if settled else []
+    """Runs the encoder over each block, unless `known` has all its sites, by where they end in the text as given."""
+    expectations = dict(settled.expectations) if settled else {}
     for block in text.blocks[len(settled.blocks) if settled else 0 :]:
-        ends, first = [text.clean.source_range(slot.start, slot.end)[1] for slot in block.slots], block.context_start
+        ends, first = [text.clean.source_range(site.start, site.end)[1] for site in block.sites], block.context_start
+        starts = [site.start for site in block.sites]
         if known and all(end in known for end in ends):
-            places += map(Place, block.slots, (known[end] for end in ends))
-        elif spans := [(slot.start - first, slot.end - first) for slot in block.slots]:
-            places += map(Place, block.slots, expect(text.clean.text[first : block.end], spans))
-    return ReadText(text.clean, text.blocks, text.is_foreign, text.has_repeats, places)
+            expectations.update(zip(starts, (known[end] for end in ends), strict=True))
+        elif spans := [(site.start - first, site.end - first) for site in block.sites]:
+            expectations.update(zip(starts, expect(text.clean.text[first : block.end], spans), strict=True))
+    return ReadText(text.clean, text.blocks, text.is_foreign, text.is_protected, text.has_repeats, expectations)
+
+
+def _is_protected(text: str, protection: Protection, is_foreign: bool) -> bool:
+    """A line of a few words is protected as a label, and a word in another script as a symbol. Neither counts."""
+
+    def hides(spans: Spans) -> bool:
+        return len("".join(spans.blank(text).split())) < (1 - _MOSTLY) * len("".join(text.split()))
+
+    is_long = len(text.split(None, _FEWEST_WORDS)) > _FEWEST_WORDS
+    return hides(Spans([*protection.code, *protection.enclosed])) or (
+        is_long and not is_foreign and hides(protection.everything)
+    )
 
 
 def _context_start(text: str, start: int, settled: list[Block]) -> int:
@@ -129,18 +147,20 @@ def _context_start(text: str, start: int, settled: list[Block]) -> int:
     return settled[-1].start if settled[-1].start >= earliest else text.find(" ", earliest, start) + 1 or start
 
 
-def _parse_block(text: str, span: Range, context_start: int, protected: Spans, find_slots: SlotFinder) -> Block:
+def _parse_block(text: str, span: Range, context_start: int, protected: Spans, find_sites: SiteFinder) -> Block:
     parser, (start, end) = load_parser(), span
     # The zone frees each block's strings, which spaCy would otherwise keep for good.
     with _PARSER_LOCK, parser.memory_zone():
         doc = parser(text[start:end])
+        found = list(find_sites(doc, start, protected))
         return Block(
             start,
             end,
-            list(find_slots(doc, start, protected)),
+            [one for one in found if isinstance(one, ParsedSite)],
             [Word(start + t.idx, t.lemma_.lower(), t.pos_ in ("NOUN", "PROPN")) for t in doc if t.is_alpha],
             [(start + entity.start_char, start + entity.end_char) for entity in doc.ents],
             context_start,
+            [one for one in found if isinstance(one, Rewording)],
         )
 
 
@@ -151,3 +171,36 @@ def _first_occurrences(text: str, spans: list[Range]) -> Iterator[Range]:
         if words not in seen or len(words) < _SHORTEST_REPEAT:
             yield span
         seen.add(words)
+
+
+def nothing_read() -> ReadText:
+    return ReadText(clean(""), [], False, False, False, {})
+
+
+def without_start(text: ReadText, count: int, opening: str) -> ReadText:
+    """The same reading, of the text with `opening` in place of its first `count` characters."""
+    if text.clean.source_length <= count:
+        return nothing_read()
+    old = text.clean
+    cut = bisect_left(old.origins, count)
+    origins = array("l", (origin - count for origin in old.origins[cut:]))
+    rest, shift = CleanText(old.text[cut:], origins, old.source_length - count), len(opening) - cut
+    blocks = [_shifted(block, shift) for block in text.blocks if block.start >= cut]
+    kept = {at + shift: one for at, one in text.expectations.items() if blocks and at + shift >= blocks[0].start}
+    return replace(text, clean=clean(opening).followed_by(rest), blocks=blocks, expectations=kept)
+
+
+def _shifted(block: Block, shift: int) -> Block:
+    return Block(
+        block.start + shift,
+        block.end + shift,
+        [_moved(site, shift) for site in block.sites],
+        [replace(word, start=word.start + shift) for word in block.words],
+        [(start + shift, end + shift) for start, end in block.entities],
+        block.context_start + shift,
+        [one._replace(start=one.start + shift, end=one.end + shift) for one in block.rewordings],
+    )
+
+
+def _moved(site: ParsedSite, shift: int) -> ParsedSite:
+    return site._replace(start=site.start + shift, end=site.end + shift)

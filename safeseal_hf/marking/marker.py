@@ -1,50 +1,39 @@
-"""A scheme, a strength and a key, put together to mark texts."""
-
-from dataclasses import dataclass
+"""A scheme, a key and a strength, put together: it marks a text, and tests the result as a detector will."""
 
 import torch
 
-from ..evidence.exact_test import Rank
-from ..lookup.analyzer import get_analyzer
-from ..lookup.paper.analyzer import get_paper_analyzer
-from ..lookup.table import LookupTable, Site
-from ..lookup.tabulator import Tabulator
-from ..schemes import PaperScheme, Scheme, Strength
-from .limits import Request
-from .paper import mark_as_printed, playing_sites
-from .results import EMPTY, MarkedText
-from .rounds import mark_table
+from ..inputs import MAX_CHARACTERS
+from ..keys import SafeSealKey
+from ..schemes.base import ALL_PROTECTED, DEFAULT_FPR, EMPTY, Edited, Scheme, StreamMarker, checked_strength
+from ..schemes.registry import rank_under
+from ..schemes.views import read_views
+from ..text.request import Request
+from .results import LEANS_ALREADY, MarkedText
 
-WARM_UP_TEXT = "Many people often try to buy a house."
-"""Marking it loads every model that a scheme needs."""
+_LEANING = 0.01
 
 
-def analyzer_for(scheme: Scheme, device: torch.device) -> Tabulator:
-    return get_paper_analyzer(scheme.encoder, device) if isinstance(scheme, PaperScheme) else get_analyzer(device)
+class CheckingMarker:
+    def __init__(self, scheme: Scheme, key: SafeSealKey, strength: str, device: torch.device) -> None:
+        self._scheme, self._rank, self._device = scheme, rank_under(key, scheme.name), device
+        self._marker = scheme.marker(self._rank, checked_strength(strength), device)
 
+    def mark(self, request: Request) -> MarkedText:
+        return self.checked(self._marker.mark(request))
 
-@dataclass(frozen=True)
-class Marker:
-    scheme: Scheme
-    strength: Strength
-    rank: Rank
-    device: torch.device
+    def open_stream(self, lead: str) -> StreamMarker:
+        return self._marker.open_stream(lead)
 
-    @property
-    def analyzer(self) -> Tabulator:
-        return analyzer_for(self.scheme, self.device)
-
-    def playing_sites(self, request: Request, table: LookupTable) -> list[Site]:
-        """In `v1` the word that stands plays too, so one candidate is enough."""
-        if isinstance(self.scheme, PaperScheme):
-            return playing_sites(request, table, self.strength)
-        return playing_sites(request, table, self.strength, fewest=1)
-
-    def mark(self, request: Request, table: LookupTable | None = None) -> MarkedText:
-        """The text's `table`, if it is at hand, serves any number of keys."""
-        if not request.text.strip():
-            return MarkedText(request.text, [], 1.0, EMPTY)
-        table = table or self.analyzer.analyze(request.text)
-        if isinstance(self.scheme, PaperScheme):
-            return mark_as_printed(request, table, self.rank, self.strength, self.scheme, self.analyzer)
-        return mark_table(request, table, self.rank, self.strength, get_analyzer(self.device))
+    def checked(self, edited: Edited) -> MarkedText:
+        """Adds the status, which is the detector's own verdict. Past its limit on length, that is on the beginning."""
+        text, edits = edited.text, edited.edits
+        if not text.strip():
+            return MarkedText(text, edits, 1.0, EMPTY, "unmarked")
+        known = edited.suspect if len(text) <= MAX_CHARACTERS else None
+        views = read_views(self._scheme, text[:MAX_CHARACTERS], self._device, known)
+        (p_value,) = views.p_values([self._rank])
+        if p_value <= DEFAULT_FPR or edits:
+            return MarkedText(text, edits, p_value, None, "marked" if p_value <= DEFAULT_FPR else "weak")
+        view, suspect = views.heaviest
+        why = ALL_PROTECTED if view.is_wrapped else LEANS_ALREADY if p_value <= _LEANING else suspect.obstacle
+        return MarkedText(text, edits, p_value, why, "unmarked")

@@ -1,44 +1,42 @@
 """What marking returns."""
 
-from bisect import bisect_right
-from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from ..lookup.changes import Change
-from ..lookup.coherence import MOST_USES
-from ..lookup.reader import ParsedText
-from ..lookup.spans import Range
+from ..errors import InputError, NotMarkedError
+from ..text.edits import Edit
 
-EMPTY = "the text is empty"
-ALL_PROTECTED = "the text is all code, markup, quotation or other protected wording"
-NOT_ENGLISH = "the text is not English"
-TOO_FEW_SITES = "too few words can be changed safely"
+Status = Literal["marked", "weak", "unmarked"]
 
-
-@dataclass(frozen=True)
-class Edit:
-    """One replacement. It takes in a preceding "a" or "an" that had to change with it."""
-
-    start: int
-    end: int
-    """Offsets in the input."""
-    new_start: int
-    new_end: int
-    """Offsets in the output."""
-    original: str
-    replacement: str
+LEANS_ALREADY = "its words lean towards the key already, too weakly to be found, and more edits would let them drift"
 
 
 @dataclass(frozen=True)
 class MarkedText:
+    """A text after marking, with what a detector makes of it."""
+
     text: str
     edits: list[Edit]
     p_value: float
-    """What detection is expected to give."""
+    """What `detect` gives for this text and key."""
     skipped: str | None
-    """Why the text carries no mark, else None."""
+    """Why the status is "unmarked", else None."""
+    status: Status
+    """ "marked" if `detect` says so, "weak" if it was edited but would not be found alone, else "unmarked"."""
+
+
+def checked_requirement(require: object) -> str | None:
+    if require is not None and require != "marked":
+        raise InputError('require must be "marked" or None.')
+    return None if require is None else "marked"
+
+
+def required(marked: MarkedText, require: str | None) -> MarkedText:
+    """The result, if it is as good as the caller requires."""
+    if require and marked.status != require:
+        why = marked.skipped or f"its mark is too weak to be found alone (p = {marked.p_value:.2g})"
+        raise NotMarkedError(f"A mark is required, but the text would go out without one: {why}.")
+    return marked
 
 
 def summary_of(marked: MarkedText, scheme: str, fingerprint: str) -> dict[str, Any]:
@@ -46,43 +44,8 @@ def summary_of(marked: MarkedText, scheme: str, fingerprint: str) -> dict[str, A
     return {
         "scheme": scheme,
         "key_fingerprint": fingerprint,
+        "status": marked.status,
         "edit_count": len(marked.edits),
         "p_value": marked.p_value,
         "skipped": marked.skipped,
     }
-
-
-def why_skipped(text: ParsedText) -> str:
-    if text.is_foreign:
-        return NOT_ENGLISH
-    return TOO_FEW_SITES if text.words else ALL_PROTECTED
-
-
-def apply_changes(text: str, changes: Iterable[Change]) -> tuple[str, list[Edit]]:
-    """Makes ordered changes, and nothing else."""
-    parts, edits, done, shift = [], [], 0, 0
-    for start, end, replacement in changes:
-        edits.append(Edit(start, end, start + shift, start + shift + len(replacement), text[start:end], replacement))
-        parts += [text[done:start], replacement]
-        shift += len(replacement) - (end - start)
-        done = end
-    return "".join([*parts, text[done:]]), edits
-
-
-def moved(span: Range, edits: Sequence[Edit]) -> Range:
-    """Where a span that no edit touches stands in the output."""
-    before = bisect_right(edits, span[0], key=lambda edit: edit.end)
-    shift = edits[before - 1].new_end - edits[before - 1].end if before else 0
-    return span[0] + shift, span[1] + shift
-
-
-def add_edits(text: str, edits: Sequence[Edit], later: Sequence[Edit]) -> tuple[str, list[Edit]]:
-    """`text` with `edits`, and with those edits of the result that change no word twice and overuse none."""
-    changes = [(edit.start, edit.end, edit.replacement) for edit in edits]
-    uses = Counter(edit.replacement.lower() for edit in (*edits, *later))
-    for new in later:
-        is_free = not any(edit.new_start < new.end and new.start < edit.new_end for edit in edits)
-        if is_free and uses[new.replacement.lower()] <= MOST_USES:
-            shift = sum(len(edit.replacement) - len(edit.original) for edit in edits if edit.new_end <= new.start)
-            changes.append((new.start - shift, new.end - shift, new.replacement))
-    return apply_changes(text, sorted(changes))

@@ -12,7 +12,9 @@ from transformers.utils.hub import cached_file
 
 from ..errors import InputError
 from ..formats import SETTINGS_VERSION, check_version
-from .limits import Limits
+from ..schemes.base import DEFAULT_STRENGTH
+from ..schemes.registry import DEFAULT_SCHEME
+from ..text.request import Limits
 
 FILE_NAME = "safeseal_config.json"
 CONFIG_FIELD = "safeseal"
@@ -20,8 +22,8 @@ CONFIG_FIELD = "safeseal"
 
 @dataclass(frozen=True)
 class Settings:
-    scheme: str = "v1"
-    strength: str = "balanced"
+    scheme: str = DEFAULT_SCHEME
+    strength: str = DEFAULT_STRENGTH
     limits: Limits = field(default_factory=Limits)
 
 

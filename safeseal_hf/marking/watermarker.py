@@ -1,48 +1,57 @@
 """The watermarker."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, overload
 
 import torch
 
 from ..errors import InputError, InputTypeError
-from ..evidence.weighing import rank_under
+from ..inputs import Batch, cells_of, checked_text, checked_texts, column_of, users_of
 from ..keys import SafeSealKey, key_for, resolve_key
-from ..lookup.batches import Batch, column_of
-from ..lookup.inputs import checked_text, checked_texts, usable_device
-from ..lookup.protection.requested import Source
-from ..schemes import get_scheme
-from .deviation import Deviation, deviation_of
-from .limits import Limits, NeverUse, Prompt, Protect, Request, prompt_text
-from .marker import Marker
-from .results import MarkedText
+from ..models.devices import usable_device
+from ..schemes.base import DEFAULT_STRENGTH, checked_strength
+from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under
+from ..schemes.tables import Deviation, with_table
+from ..text.protection.requested import CopyIndex
+from ..text.request import Limits, NeverUse, Prompt, Protect, Request, prompt_text
+from .marker import CheckingMarker
+from .results import MarkedText, checked_requirement, required
 from .settings import Settings, load_settings, save_settings
+from .streaming.cutter import DEFAULT_LAG
 from .streaming.stream import MarkedPieces, MarkingStream
+
+WARM_UP_TEXT = "Many people often try to buy a house."
+"""Marking it loads every model that a scheme needs."""
 
 
 class SafeSealWatermarker:
     """Marks finished text from any source. It holds no key, and loads its models on first use.
 
-    `scheme` is "v1" or "paper". `strength` is "light", "balanced" or "strong". `protect` lists terms or compiled
-    patterns to leave alone, and `never_use` words that no edit may put in.
+    Args:
+        scheme: The recipe for marking, "v1" or "paper". A detector must use the same.
+        strength: "light", "balanced" or "strong": how much risk an edit may carry for the sake of being found.
+        protect: Terms, matched as whole words in any case, or compiled patterns, that no edit may touch.
+        never_use: Words or phrases that no edit may put in.
+        device: The torch device for the encoder.
+
+    Example:
 
     >>> marked = SafeSealWatermarker().mark("print(1)", key=SafeSealKey.generate())
-    >>> marked.text, marked.edits
-    ('print(1)', [])
+    >>> marked.text, marked.edits, marked.status
+    ('print(1)', [], 'unmarked')
     """
 
     def __init__(
         self,
-        scheme: str = "v1",
-        strength: str = "balanced",
+        scheme: str = DEFAULT_SCHEME,
+        strength: str = DEFAULT_STRENGTH,
         *,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
         device: str | torch.device = "cpu",
     ) -> None:
-        get_scheme(scheme).strength(strength)
-        self.scheme, self.strength = get_scheme(scheme).name, strength
+        self.scheme, self.strength = get_scheme(scheme).name, checked_strength(strength)
         self._limits = Limits().plus(protect, never_use)
         self._device = usable_device(device)
 
@@ -59,6 +68,7 @@ class SafeSealWatermarker:
         strength: str | None = ...,
         protect: Protect | None = ...,
         never_use: NeverUse | None = ...,
+        require: str | None = ...,
     ) -> MarkedText: ...
 
     @overload
@@ -71,6 +81,7 @@ class SafeSealWatermarker:
         strength: str | None = ...,
         protect: Protect | None = ...,
         never_use: NeverUse | None = ...,
+        require: str | None = ...,
     ) -> list[MarkedText]: ...
 
     def mark(
@@ -82,16 +93,33 @@ class SafeSealWatermarker:
         strength: str | None = None,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
+        require: str | None = None,
     ) -> MarkedText | list[MarkedText]:
         """Marks a text, or each of many. Outside its edits, the output equals the input.
 
-        What the text copies from `prompt`, a string or chat messages, is left alone; many texts take one prompt
-        or a list of them. `strength` replaces the watermarker's own, and `protect` and `never_use` add to its own.
+        Args:
+            text: A string, or an iterable of them.
+            key: The secret key. By default it comes from `SAFESEAL_KEY_FILE` or `SAFESEAL_KEY`.
+            prompt: A string or chat messages. What the text copies from it is left alone. Many texts take one
+                prompt, or an iterable with one for each.
+            strength: In place of the watermarker's own.
+            protect: Terms or patterns to leave alone, besides the watermarker's own.
+            never_use: Words to avoid, besides the watermarker's own.
+            require: With "marked", a text that a detector would not find raises `NotMarkedError`.
+
+        Returns:
+            A result with `text`, `edits`, `status`, `p_value` and `skipped`, or for many texts a list of them.
+
+        Example:
+
+        >>> [one.skipped for one in SafeSealWatermarker().mark(["", "Hello."], key=SafeSealKey.generate())]
+        ['the text is empty', 'too few words can be changed safely']
         """
-        texts = checked_texts(text)
+        texts, require = checked_texts(text), checked_requirement(require)
         prompts = _prompts(prompt, None if isinstance(text, str) else len(texts))
         marker, limits = self._marker(key, strength), self._limits.plus(protect, never_use)
-        marked = [marker.mark(Request(one, limits, source)) for one, source in zip(texts, prompts, strict=True)]
+        requests = (Request(one, limits, copied) for one, copied in zip(texts, prompts, strict=True))
+        marked = [required(marker.mark(request), require) for request in requests]
         return marked[0] if isinstance(text, str) else marked
 
     def mark_batch(
@@ -104,14 +132,23 @@ class SafeSealWatermarker:
         user_column: str | None = None,
         **options: Any,
     ) -> dict[str, Any]:
-        """For `datasets.map(batched=True)` and Ray's `map_batches`. `options` are those of `mark`.
+        """Marks a column of a batch of rows, for `datasets.map(batched=True)` and Ray's `map_batches`.
 
-        It marks `column`, under a key derived for each name in `user_column` if that is given, and adds the columns
-        `watermark_edits`, `watermark_p_value` and `watermark_skipped`, which is empty for a marked text.
+        Args:
+            batch: A mapping from names to columns.
+            key: The secret key, as for `mark`.
+            column: The column of texts. An empty cell stays empty.
+            prompt_column: The column of their prompts: strings or chat messages.
+            user_column: The column of names from which each row's key is derived. Every text must have one.
+            **options: Those of `mark`.
+
+        Returns:
+            The batch with `column` marked, and with `watermark_status`, `watermark_edits` (a count),
+            `watermark_p_value` and `watermark_skipped`, which is empty unless the status is "unmarked".
         """
         texts, key = column_of(batch, column), resolve_key(key)
-        users = column_of(batch, user_column) if user_column else [None] * len(texts)
-        prompts = column_of(batch, prompt_column) if prompt_column else [None] * len(texts)
+        users = users_of(batch, user_column, texts)
+        prompts = cells_of(batch, prompt_column) if prompt_column else [None] * len(texts)
         marks = [
             self.mark(text or "", key_for(user, key), **{"prompt": prompt, **options})
             for text, user, prompt in zip(texts, users, prompts, strict=True)
@@ -119,6 +156,7 @@ class SafeSealWatermarker:
         return {
             **batch,
             column: [text and marked.text for text, marked in zip(texts, marks, strict=True)],
+            "watermark_status": [marked.status for marked in marks],
             "watermark_edits": [len(marked.edits) for marked in marks],
             "watermark_p_value": [marked.p_value for marked in marks],
             "watermark_skipped": [marked.skipped or "" for marked in marks],
@@ -133,17 +171,34 @@ class SafeSealWatermarker:
         strength: str | None = None,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
+        require: str | None = None,
+        lag: str = DEFAULT_LAG,
     ) -> MarkedPieces:
         """Marks text as it arrives, and yields it about a sentence behind. How it was cut makes no difference.
+
+        Args:
+            chunks: The text, in pieces of any size.
+            key: The secret key, as for `mark`.
+            prompt: As for `mark`.
+            strength: As for `mark`.
+            protect: As for `mark`.
+            never_use: As for `mark`.
+            require: With "marked", `NotMarkedError` follows the last piece if a detector would not find the text.
+            lag: How much is held back, "sentence" or "paragraph". A paragraph leaves room for a seal.
+
+        Returns:
+            An iterator of marked pieces. It has `edits`, `status`, `p_value` and `skipped` for the text so far.
+
+        Example:
 
         >>> "".join(SafeSealWatermarker().stream(["Hel", "lo."], key=SafeSealKey.generate()))
         'Hello.'
         """
         if not isinstance(chunks, Iterable) or isinstance(chunks, (bytes, bytearray)):
             raise InputTypeError(f"stream takes an iterable of str, not {type(chunks).__name__}.")
-        request = Request("", self._limits.plus(protect, never_use), Source(prompt_text(prompt)))
-        stream = MarkingStream(self._marker(key, strength), request)
-        return MarkedPieces(stream, [chunks] if isinstance(chunks, str) else chunks)
+        request = Request("", self._limits.plus(protect, never_use), CopyIndex(prompt_text(prompt)))
+        stream = MarkingStream(self._marker(key, strength), request, lag)
+        return MarkedPieces(stream, [chunks] if isinstance(chunks, str) else chunks, checked_requirement(require))
 
     def deviation(
         self,
@@ -155,23 +210,52 @@ class SafeSealWatermarker:
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
     ) -> Deviation:
-        """The paper's deviation, with its bounds, of what `mark` makes of this text with the same arguments."""
-        request = Request(checked_text(text), self._limits.plus(protect, never_use), Source(prompt_text(prompt)))
-        return deviation_of(request, self._marker(key, strength))
+        """Measures how far marking moves a text's sentences, by the paper's deviation.
 
-    def _marker(self, key: SafeSealKey | None, strength: str | None) -> Marker:
-        scheme, rank = get_scheme(self.scheme), rank_under(resolve_key(key), self.scheme)
-        return Marker(scheme, scheme.strength(self.strength if strength is None else strength), rank, self._device)
+        Args:
+            text: The unmarked text.
+            key: The secret key, as for `mark`.
+            prompt: As for `mark`.
+            strength: As for `mark`.
+            protect: As for `mark`.
+            never_use: As for `mark`.
+
+        Returns:
+            The deviation's `value`, its bounds `lower` and `upper` under any key, and the counts `sites` and `edits`.
+        """
+        request = Request(checked_text(text), self._limits.plus(protect, never_use), CopyIndex(prompt_text(prompt)))
+        scheme = with_table(get_scheme(self.scheme), "the deviation")
+        marker = scheme.marker(rank_under(resolve_key(key), scheme.name), self._strength(strength), self._device)
+        return marker.deviation(request, scheme.analyzer(self._device).analyze(text))
+
+    def _marker(self, key: SafeSealKey | None, strength: str | None) -> CheckingMarker:
+        return CheckingMarker(get_scheme(self.scheme), resolve_key(key), self._strength(strength), self._device)
+
+    def _strength(self, given: str | None) -> str:
+        return checked_strength(self.strength if given is None else given)
 
     def save_pretrained(self, save_directory: str | os.PathLike[str]) -> None:
-        """Writes the settings, and never a key, to `safeseal_config.json`."""
+        """Writes the settings, and never a key, to `safeseal_config.json`.
+
+        Args:
+            save_directory: The folder, which is made if it is missing.
+        """
         save_settings(Settings(self.scheme, self.strength, self._limits), save_directory)
 
     @classmethod
     def from_pretrained(
         cls, name_or_path: str | os.PathLike[str], *, device: str | torch.device = "cpu", **hub_options: Any
     ) -> "SafeSealWatermarker":
-        """Loads settings from a folder or a Hub repo. `hub_options` are `revision`, `token` and their like."""
+        """Loads the settings of a saved watermarker or pipeline.
+
+        Args:
+            name_or_path: A folder, or a repo on the Hub.
+            device: The torch device for the encoder.
+            **hub_options: `revision`, `token` and their like.
+
+        Returns:
+            A watermarker with those settings.
+        """
         settings = load_settings(name_or_path, **hub_options)
         limits = settings.limits
         return cls(
@@ -179,10 +263,12 @@ class SafeSealWatermarker:
         )
 
 
-def _prompts(prompt: object, count: int | None) -> list[Source]:
+def _prompts(prompt: object, count: int | None) -> list[CopyIndex]:
     """One prompt for each text. `count` is None for a single text."""
-    if count is None or not isinstance(prompt, (list, tuple)) or not prompt or isinstance(prompt[0], dict):
-        return [Source(prompt_text(prompt))] * (1 if count is None else count)
+    if isinstance(prompt, Iterable) and not isinstance(prompt, (str, bytes, bytearray, Mapping)):
+        prompt = list(prompt)
+    if count is None or not isinstance(prompt, list) or not prompt or isinstance(prompt[0], Mapping):
+        return [CopyIndex(prompt_text(prompt))] * (1 if count is None else count)
     if len(prompt) != count:
         raise InputError(f"There are {count} texts and {len(prompt)} prompts. Give one prompt, or one for each text.")
-    return [Source(prompt_text(one)) for one in prompt]
+    return [CopyIndex(prompt_text(one)) for one in prompt]

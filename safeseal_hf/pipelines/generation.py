@@ -1,7 +1,7 @@
 """The "safeseal-generation" task."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any
@@ -11,28 +11,48 @@ from transformers.pipelines.text_generation import ReturnType
 from transformers.utils.chat_template_utils import Chat
 
 from ..errors import InputError, InputTypeError
-from ..evidence.weighing import rank_under
 from ..keys import SafeSealKey, resolve_key
-from ..lookup.protection.requested import Source
-from ..marking.limits import NeverUse, Protect, Request, prompt_text
-from ..marking.marker import Marker
-from ..marking.results import MarkedText, summary_of
+from ..marking.marker import CheckingMarker
+from ..marking.results import MarkedText, checked_requirement, required, summary_of
 from ..marking.settings import CONFIG_FIELD, Settings, parse_settings, stored_form
+from ..marking.streaming.cutter import DEFAULT_LAG, cutter_for
 from ..marking.streaming.stream import MarkingStream
-from ..schemes import get_scheme
+from ..models.devices import fork_safe
+from ..schemes.base import Edited, checked_strength
+from ..schemes.registry import get_scheme
+from ..text.protection.requested import CopyIndex
+from ..text.request import NeverUse, Protect, Request
 from .inputs import is_lazy, is_many, items_of
-from .relay import ONE_AT_A_TIME, Relay, Streaming
+from .prompts import FullPrompt, full_prompt
+from .relay import ONE_AT_A_TIME, ContentRelay, Relay, Streaming
+from .reply_content import ContentReader
 
-_MARKING_OPTIONS = ("key", "strength", "protect", "never_use", "return_edits")
+_MARKING_OPTIONS = ("key", "strength", "protect", "never_use", "return_edits", "require", "lag")
+_REREAD_OPTIONS = ("protect", "never_use", "documents", "tools")
 _REVEALING_OUTPUTS = ("output_scores", "output_logits", "output_hidden_states", "output_attentions")
 
 
 class SafeSealPipeline(TextGenerationPipeline):
-    """`text-generation`, with the new text marked. Each result also has a "watermark" entry.
+    """The "safeseal-generation" pipeline: `text-generation`, with the new text watermarked.
 
-    `key`, `strength`, `protect`, `never_use` and `return_edits` may be given here or with each call.
-    A `streamer` gets the marked text, about a sentence behind the model. Options that would hand out the unmarked
-    text, such as `return_tensors`, are refused.
+    What a reply copies from its prompt, `prefix`, `documents` or `tools` is left alone. Options that would hand out
+    the unmarked text, such as `return_tensors`, are refused.
+
+    Args:
+        model: Any causal language model.
+        tokenizer: Its tokenizer. One without a pad token is given its end-of-text token for one.
+        scheme: "v1" or "paper". By default, that of a saved pipeline, else "v1".
+        strength: "light", "balanced" or "strong". By default, that of a saved pipeline, else "balanced".
+        protect: Terms or compiled patterns to leave alone. They add to a saved pipeline's.
+        never_use: Words or phrases that no edit may put in. They add to a saved pipeline's.
+        **kwargs: `key`, `require`, `return_edits`, `streamer` and the options of `text-generation`, as defaults for
+            each call.
+
+    Example:
+        >>> from transformers import pipeline
+        >>> pipe = pipeline("safeseal-generation", key=SafeSealKey.generate())  # doctest: +SKIP
+        >>> (result,) = pipe([{"role": "user", "content": "Why is sleep good for you?"}])  # doctest: +SKIP
+        >>> result["generated_text"][-1]["content"], result["watermark"]["edit_count"]  # doctest: +SKIP
     """
 
     def __init__(
@@ -54,15 +74,30 @@ class SafeSealPipeline(TextGenerationPipeline):
             saved.strength if strength is None else strength,
             saved.limits.plus(protect, never_use),
         )
-        get_scheme(self._settings.scheme).strength(self._settings.strength)
+        checked_strength(self._settings.strength)
         _refuse_unmarked_output(kwargs)
         self._streamer = kwargs.pop("streamer", None)
         if tokenizer is not None and tokenizer.pad_token is None:
             tokenizer.pad_token = tokenizer.eos_token  # Batches need one.
-        super().__init__(model, tokenizer, **kwargs)
+        super().__init__(model, tokenizer, **_with_lists(kwargs))
 
     def __call__(self, text_inputs: Any, **kwargs: Any) -> Any:  # type: ignore[override]
-        """Completes a prompt or chat, or each of many: a list, a tuple, a dataset, its column, or an iterator."""
+        """Completes a prompt or a chat, or each of many, and marks the new text.
+
+        Args:
+            text_inputs: A string or a list of chat messages, or a list, tuple, iterator, dataset or column of them.
+            **kwargs: `key`, `strength`, `protect`, `never_use`, `require`, `return_edits` and the options of
+                `text-generation`.
+                A `streamer` gets the marked text, a `lag` of a sentence or a paragraph behind.
+                Of a reply that the tokenizer
+                parses into a message, it gets the content.
+
+        Returns:
+            A list with a dictionary for each sequence: "generated_text" as `text-generation` gives it, and a
+            "watermark" report. Many prompts give a list of such lists, or an iterator if they came as an iterator or
+            a torch dataset.
+        """
+        kwargs = _with_lists(kwargs)
         # The key is settled first, so that no text is generated in vain.
         given = kwargs.get("key")
         kwargs["key"] = resolve_key(self._postprocess_params.get("key") if given is None else given)
@@ -86,7 +121,9 @@ class SafeSealPipeline(TextGenerationPipeline):
         if "key" in given:
             resolve_key(given["key"])
         if "strength" in given:
-            get_scheme(self._settings.scheme).strength(given["strength"])
+            checked_strength(given["strength"])
+        checked_requirement(given.get("require"))
+        cutter_for(given.get("lag", DEFAULT_LAG))
         if "protect" in given or "never_use" in given:
             given["limits"] = self._settings.limits.plus(given.pop("protect", None), given.pop("never_use", None))
         if "scheme" in kwargs:
@@ -95,71 +132,102 @@ class SafeSealPipeline(TextGenerationPipeline):
         before, forward, after = super()._sanitize_parameters(**kwargs)
         return before, forward, {**after, **given}
 
+    def preprocess(self, prompt_text: Any, **options: Any) -> Any:  # type: ignore[override]
+        """Tokenizes a prompt, and notes all the text in it that the reply may copy.
+
+        Args:
+            prompt_text: A string or a chat.
+            **options: Those of `text-generation`, such as `prefix`, `documents` and `tools`.
+
+        Returns:
+            The model's inputs.
+        """
+        tokenizer: Any = self.tokenizer
+        inputs = super().preprocess(prompt_text, **options)
+        rendered = tokenizer.decode(inputs["input_ids"][0].tolist(), skip_special_tokens=True)
+        inputs["full_prompt"] = full_prompt(prompt_text, rendered, options)
+        return inputs
+
+    @fork_safe()
     def _forward(  # type: ignore[override]
         self, model_inputs: dict[str, Any], streamer: Streaming | None = None, **options: Any
     ) -> Any:
+        prompt = model_inputs.pop("full_prompt")
         if streamer is None:
-            return super()._forward(model_inputs, **options)
+            return {**super()._forward(model_inputs, **options), "full_prompt": prompt}
         try:
-            relay = self._relay(model_inputs["prompt_text"], streamer)
-            return {**super()._forward(model_inputs, streamer=relay, **options), "streamed": relay.marked}
+            relay = self._relay(prompt, model_inputs["input_ids"], streamer)
+            outputs = super()._forward(model_inputs, streamer=relay, **options)
+            return {**outputs, "full_prompt": prompt, "streamed": relay.marked}
         finally:  # After a failure too, or whoever reads the streamer would wait for ever.
             streamer.target.on_finalized_text("", stream_end=True)
 
-    def _relay(self, prompt: Any, streaming: Streaming) -> Relay:
+    def _relay(self, prompt: FullPrompt | list[FullPrompt], prompt_ids: Any, streaming: Streaming) -> Relay:
         if isinstance(prompt, list):
             raise InputError(ONE_AT_A_TIME)
         options = streaming.options
+        stream = MarkingStream(*self._marking(prompt, options), options.get("lag", DEFAULT_LAG))
+        if self._returns_parsed(prompt, options):
+            reader = ContentReader(self.tokenizer, prompt_ids[0].tolist(), options.get("tools"))
+            return ContentRelay(self.tokenizer, streaming.target, stream, reader)
         return Relay(
             self.tokenizer,
             streaming.target,
-            MarkingStream(*self._marking(prompt, options)),
+            stream,
             skip_special_tokens=options.get("skip_special_tokens", True) and not self._parses_replies,
             clean_up_tokenization_spaces=options.get("clean_up_tokenization_spaces"),
         )
 
     def postprocess(  # type: ignore[override]
-        self, model_outputs: dict[str, Any], return_edits: bool = False, **options: Any
+        self, model_outputs: dict[str, Any], return_edits: bool = False, require: str | None = None, **options: Any
     ) -> list[dict[str, Any]]:
-        marker, request = self._marking(model_outputs["prompt_text"], options)
+        """Decodes the sequences of one prompt, and marks their new text.
+
+        Args:
+            model_outputs: The generated tokens, with their prompt.
+            return_edits: Whether each "watermark" entry lists its edits.
+            require: With "marked", a reply that a detector would not find raises `NotMarkedError`.
+            **options: The key, the marking settings, and the decoding options of `text-generation`.
+
+        Returns:
+            A dictionary for each sequence, with "generated_text" and "watermark".
+        """
+        prompt = model_outputs["full_prompt"]
+        marker, request = self._marking(prompt, options)
         # Anything beside the tokens, such as scores, would give the unmarked text away.
         tokens = {name: model_outputs[name] for name in ("generated_sequence", "input_ids", "prompt_text")}
-        decoding = {name: value for name, value in options.items() if name not in ("key", "strength", "limits")}
+        decoding = {name: value for name, value in options.items() if name not in ("key", "strength", "limits", "lag")}
         records: list[dict[str, Any]] = super().postprocess(tokens, **decoding)
-        shown = len(request.lead) if options.get("return_type") != ReturnType.NEW_TEXT else 0
+        shown = prompt.echoed if options.get("return_type") != ReturnType.NEW_TEXT else 0
         for record in records:
-            if streamed := model_outputs.get("streamed"):
-                self._put_streamed(record, streamed.text, shown, tokens["input_ids"], options.get("tools"))
-            marked = streamed or _mark_fields(record, marker, request, shown)
-            record["watermark"] = _report(marked, marker.scheme.name, options["key"], shown if return_edits else None)
+            marked = required(_mark_fields(record, marker, request, shown, model_outputs.get("streamed")), require)
+            record["watermark"] = _report(
+                marked, self._settings.scheme, options["key"], shown if return_edits else None
+            )
         return records
 
-    def _marking(self, prompt: Any, options: Mapping[str, Any]) -> tuple[Marker, Request]:
-        scheme, source = get_scheme(self._settings.scheme), prompt.messages if isinstance(prompt, Chat) else prompt
-        strength = scheme.strength(options.get("strength", self._settings.strength))
-        lead = _lead(prompt, options.get("continue_final_message"))
+    def _marking(self, prompt: FullPrompt, options: Mapping[str, Any]) -> tuple[CheckingMarker, Request]:
+        strength = options.get("strength", self._settings.strength)
         return (
-            Marker(scheme, strength, rank_under(options["key"], scheme.name), self.device),
-            Request("", options.get("limits", self._settings.limits), Source(prompt_text(source)), lead),
+            CheckingMarker(get_scheme(self._settings.scheme), options["key"], strength, self.device),
+            Request("", options.get("limits", self._settings.limits), CopyIndex(prompt.text), prompt.lead),
         )
 
     @property
     def _parses_replies(self) -> bool:
         return getattr(self.tokenizer, "response_template", None) is not None
 
-    def _put_streamed(self, record: dict[str, Any], text: str, shown: int, prompt_ids: Any, tools: Any) -> None:
-        """The result holds the very text that the streamer was given."""
-        if isinstance(record["generated_text"], str):
-            record["generated_text"] = record["generated_text"][:shown] + text
-        elif self._parses_replies and not shown:
-            tokenizer: Any = self.tokenizer
-            prefix = tokenizer.decode(prompt_ids[0])
-            record["generated_text"][-1] = tokenizer.parse_response(text, prefix=prefix, tools=tools)
-        else:
-            record["generated_text"][-1]["content"] = record["generated_text"][-1]["content"][:shown] + text
+    def _returns_parsed(self, prompt: FullPrompt, options: Mapping[str, Any]) -> bool:
+        """Whether `text-generation` returns this reply as a parsed message, rather than as it was generated."""
+        return self._parses_replies and prompt.starts_message and options.get("return_type") != ReturnType.NEW_TEXT
 
     def save_pretrained(self, save_directory: str | os.PathLike[str], **kwargs: Any) -> None:
-        """Saves the model, the tokenizer and the marking settings. The key is never saved."""
+        """Saves the model, the tokenizer and the marking settings. The key is never saved.
+
+        Args:
+            save_directory: The folder to write to. `pipeline("safeseal-generation", model=folder)` loads it.
+            **kwargs: Those of `Pipeline.save_pretrained`.
+        """
         if os.path.isfile(save_directory):
             raise InputError(f"{save_directory} is a file. A pipeline is saved to a folder.")
         config = self.model.config
@@ -172,6 +240,14 @@ class SafeSealPipeline(TextGenerationPipeline):
                 delattr(config, CONFIG_FIELD)
             else:
                 setattr(config, CONFIG_FIELD, before)
+
+
+def _with_lists(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Turns iterators into lists where an option is read more than once, as they would be empty the second time."""
+    return {
+        name: list(value) if name in _REREAD_OPTIONS and isinstance(value, Iterator) else value
+        for name, value in options.items()
+    }
 
 
 def _refuse_unmarked_output(options: Mapping[str, Any]) -> None:
@@ -194,31 +270,44 @@ def _checked_prompt(prompt: Any) -> Any:
     raise InputTypeError(f"A prompt must be a str or a list of chat messages, not {kind}.")
 
 
-def _lead(prompt: Any, continue_final_message: bool | None) -> str:
-    """The text that the model goes on from, if it does not start a message of its own."""
-    if isinstance(prompt, str):
-        return prompt
-    last = prompt.messages[-1]
-    continues = last["role"] == "assistant" if continue_final_message is None else continue_final_message
-    return prompt_text([last]) if continues else ""
+def _mark_fields(
+    record: dict[str, Any], marker: CheckingMarker, request: Request, shown: int, streamed: MarkedText | None
+) -> MarkedText:
+    """Marks each field of new text in place, past its first `shown` characters, and returns the first's result.
 
-
-def _mark_fields(record: dict[str, Any], marker: Marker, request: Request, shown: int) -> MarkedText:
-    """Marks each field of new text in place, and returns the first's result."""
+    The main field of a `streamed` reply is marked already, and takes the very text that the streamer was given.
+    """
     holder, fields = _new_text_fields(record)
-    marks = [marker.mark(replace(request, text=holder[name][shown:])) for name in fields]
-    for name, marked in zip(fields, marks, strict=True):
-        holder[name] = holder[name][:shown] + marked.text
+    main, marks = "generated_text" if holder is record else "content", []
+    if streamed is not None and (streamed.text or main in fields):
+        before = holder.get(main, "")
+        holder[main] = [streamed.text] if isinstance(before, list) else before[:shown] + streamed.text
+        fields, marks = [name for name in fields if name != main], [streamed]
+
+    def mark(text: str) -> str:
+        marks.append(marker.mark(replace(request, text=text[shown:])))
+        return text[:shown] + marks[-1].text
+
+    for name in fields:
+        holder[name] = mark(holder[name]) if isinstance(holder[name], str) else list(map(mark, holder[name]))
+    if shown and marks and isinstance(returned := holder.get(main), str):
+        # The status is that of the text that is returned, in which the prompt's words count too.
+        return replace(marker.checked(Edited(returned, marks[0].edits)), text=marks[0].text)
     return marks[0] if marks else marker.mark(request)
 
 
 def _new_text_fields(record: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """Where a result keeps its new text: a reply's content first, then its reasoning. Tool calls are no text."""
+    """The dictionary that holds a result's new text, and its fields: the content first, and never tool calls."""
     if isinstance(record["generated_text"], str):
         return record, ["generated_text"]
     message = record["generated_text"][-1]
-    fields = [name for name, value in message.items() if name != "role" and isinstance(value, str)]
+    fields = [name for name, value in message.items() if name not in ("role", "tool_calls") and _is_text(value)]
     return message, sorted(fields, key=lambda name: name != "content")
+
+
+def _is_text(value: object) -> bool:
+    """A field that repeats in a response template is parsed into a list of texts."""
+    return isinstance(value, str) or (isinstance(value, list) and all(isinstance(item, str) for item in value))
 
 
 def _report(main: MarkedText, scheme: str, key: SafeSealKey, shift: int | None) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The containers that users hand to a pipeline."""
+"""Reads the containers that a pipeline is given: lists, iterators, datasets and their columns."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -9,18 +9,19 @@ from ..errors import InputError
 
 
 def is_many(inputs: object) -> bool:
+    """Whether `inputs` is a container of inputs, rather than one."""
     if isinstance(inputs, Mapping) and hasattr(inputs, "column_names"):
         raise InputError(f"This is a set of splits. Pass one of them: {list(inputs)}.")
     return isinstance(inputs, (Iterable, TorchDataset)) and not isinstance(inputs, (str, bytes, bytearray, Mapping))
 
 
 def is_lazy(inputs: object) -> bool:
-    """Iterators and torch datasets are answered with an iterator, as by any pipeline, and the rest with a list."""
+    """Whether the results go in an iterator rather than a list, as for iterators and torch datasets."""
     return isinstance(inputs, TorchDataset) or not hasattr(inputs, "__len__")
 
 
 def items_of(inputs: Any, columns: Sequence[str]) -> Iterator[Any]:
-    """Of a `datasets` table, the items are its only column, or the first of `columns` that it has."""
+    """Iterates over a container. Of a `datasets` table it reads the only column, or the first of `columns`."""
     names = getattr(inputs, "column_names", None)
     if isinstance(names, list):
         column = names[0] if len(names) == 1 else next((name for name in columns if name in names), None)

@@ -1,1 +1,1 @@
-"""Fitting the data and weights that ship with the package."""
+"""What a user trains a detector with: pairs, a collator and a trainer."""

@@ -1,4 +1,4 @@
-"""Joining pairs to their keys, one batch at a time."""
+"""The collator, which joins training pairs to their keys one batch at a time."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,10 +17,23 @@ _COLUMNS = ("text", "key_name", "key_fingerprint", "scheme", "clues", "label", "
 
 
 class SafeSealDataCollator:
-    """Turns rows from `build_pairs` into the detector's inputs. It is the only part of training that holds keys.
+    """Turns rows from `build_pairs` into the detector's inputs. Rows only name their keys, and this holds them.
 
-    With a plain `Trainer`, set `remove_unused_columns=False`. Unless the keys are throw-away ones, it sets
-    `saw_user_keys` in the detector's config, which makes `push_to_hub` private.
+    `SafeSealTrainer` makes one itself. With a plain `Trainer`, pass one and set `remove_unused_columns=False`.
+
+    Args:
+        detector: A detector with a head. Unless the keys are throw-away ones, `saw_user_keys` is set in its
+            config, which keeps its uploads private.
+        keys: The keys that the pairs were built with, under the same names. By default, the environment's key.
+
+    Example:
+        >>> from transformers import Trainer, TrainingArguments
+        >>> Trainer(  # doctest: +SKIP
+        ...     detector,
+        ...     TrainingArguments("out", remove_unused_columns=False),
+        ...     train_dataset=pairs["train"],
+        ...     data_collator=SafeSealDataCollator(detector, keys),
+        ... ).train()
     """
 
     def __init__(self, detector: SafeSealDetector, keys: Keys = None) -> None:
@@ -34,6 +47,14 @@ class SafeSealDataCollator:
             detector.config.saw_user_keys = True
 
     def __call__(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, Tensor]:
+        """Makes one batch.
+
+        Args:
+            rows: Pairs from `build_pairs`, with all their columns.
+
+        Returns:
+            The arguments of `SafeSealDetector.forward`, with `labels`.
+        """
         batch = batch_of([self._question(row) for row in rows], self._config, self.tokenizer)
         return {**batch, "labels": torch.tensor([row["label"] for row in rows])}
 

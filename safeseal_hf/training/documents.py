@@ -7,11 +7,11 @@ from numbers import Real
 from datasets import Dataset, DatasetDict
 
 from ..errors import InputError, InputTypeError
-from ..lookup.inputs import checked_text
+from ..inputs import checked_text
 
 
 def documents_of(dataset: Dataset, column: str, document_column: str | None) -> list[str]:
-    """Each row's document. A text that stands in two documents joins them."""
+    """Returns an id for each row's document. Documents that share a text get the same id."""
     if not isinstance(dataset, Dataset):
         hint = f" Pass one of its splits: {list(dataset)}." if isinstance(dataset, DatasetDict) else ""
         raise InputTypeError(f"The texts must be a datasets.Dataset, not {type(dataset).__name__}.{hint}")
@@ -35,6 +35,7 @@ def documents_of(dataset: Dataset, column: str, document_column: str | None) -> 
 
 
 def split_documents(documents: list[str], held_out: float, seed: int) -> dict[str, str]:
+    """Assigns each document to "train", "validation" or "test". The last two share `held_out` equally."""
     if not isinstance(held_out, Real) or not 0 < held_out < 1:
         raise InputError("held_out must be a share between 0 and 1.")
     names = sorted(set(documents))
@@ -46,4 +47,5 @@ def split_documents(documents: list[str], held_out: float, seed: int) -> dict[st
 
 
 def digest_of(text: str) -> str:
+    """Returns a short hash that identifies a text."""
     return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -10,19 +10,20 @@ from typing import Any
 import torch
 from datasets import Dataset, DatasetDict, Features, List, Value
 
-from ..detection.clues import Clues, clues_in
-from ..detection.suspect import read_suspect
 from ..errors import InputError
 from ..evaluation.attacks.edits import substitute
-from ..evidence.weighing import rank_under
 from ..formats import PAIRS_VERSION
+from ..inputs import checked_text
 from ..keys import Keys, SafeSealKey, named_keys, throwaway_key
-from ..lookup.inputs import checked_text
-from ..lookup.wordnet import load_wordnet
-from ..marking.limits import Request
-from ..marking.marker import Marker, analyzer_for
-from ..schemes import get_scheme
+from ..models.wordnet import load_wordnet
+from ..schemes.base import DEFAULT_STRENGTH, checked_strength
+from ..schemes.clues import Clues
+from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under
+from ..schemes.tables import with_table
+from ..schemes.views import read_views
+from ..text.request import Request
 from .documents import digest_of, documents_of, split_documents
+from .key_ring import are_throwaway
 
 Attack = float | Callable[[str], str] | None
 
@@ -56,22 +57,43 @@ def build_pairs(
     *,
     column: str = "text",
     document_column: str | None = None,
-    scheme: str = "v1",
-    strength: str = "balanced",
+    scheme: str = DEFAULT_SCHEME,
+    strength: str = DEFAULT_STRENGTH,
     attack: Attack = None,
     held_out: float = 0.2,
     seed: int = 0,
     num_proc: int | None = None,
 ) -> DatasetDict:
-    """Marks each text with one of `keys`, and returns the splits "train", "validation" and "test".
+    """Builds the data to train a detector's head on: pairs of a text and a key's name, labelled marked or not.
 
-    A pair's `kind` is "marked", "unmarked" or "wrong_key". In "train" a text gives a marked pair and one of the
-    others, or none if it takes no mark. Elsewhere it gives all three, so that such a text counts as a miss.
-    `attack`, a share of words to substitute or a function of the text, adds an attacked copy of each.
-    Rows that share a `document_column` stay in one split, as do equal texts.
+    Each text is marked with one of `keys`. A pair's `kind` is "marked", "unmarked" or "wrong_key". In "train" a text
+    gives a marked pair and one of the others, or none if it takes no mark. In the other splits it gives all three,
+    so that a text that takes no mark counts as a miss.
+
+    Args:
+        dataset: Unmarked English texts, like those that the detector will test.
+        keys: A mapping from names to keys, or one or more keys. By default, the environment's key. Pairs show which
+            words a key prefers, so they are cached on disk only for throw-away keys.
+        column: The column of texts.
+        document_column: Rows that share a value in this column stay in one split. Equal texts always do.
+        scheme: The scheme to mark with: "v1" or "paper".
+        strength: The strength to mark at: "light", "balanced" or "strong".
+        attack: Adds an attacked copy of every pair. It is the share of content words to swap for WordNet synonyms,
+            or a function from text to text.
+        held_out: The share of documents for "validation" and "test" together.
+        seed: Picks the splits, each text's key and the substituted words.
+        num_proc: How many processes mark the texts. By default, this one does.
+
+    Returns:
+        The splits "train", "validation" and "test". A pair holds its key's name and fingerprint, and never the key.
+
+    Example:
+        >>> from safeseal_hf import throwaway_keys
+        >>> texts = Dataset.from_text("texts.txt")  # doctest: +SKIP
+        >>> pairs = build_pairs(texts, throwaway_keys(100), attack=0.3)  # doctest: +SKIP
     """
-    recipe = _Recipe(named_keys(keys), get_scheme(scheme).name, strength, _checked_attack(attack), seed)
-    get_scheme(scheme).strength(strength)
+    name = with_table(get_scheme(scheme), "training").name
+    recipe = _Recipe(named_keys(keys), name, checked_strength(strength), _checked_attack(attack), seed)
     documents = documents_of(dataset, column, document_column)
     splits = split_documents(documents, held_out, seed)
     texts = dataset.with_format(None).select_columns(column)
@@ -87,6 +109,8 @@ def build_pairs(
             batch_size=_TEXTS_A_STEP,
             with_indices=True,
             num_proc=num_proc,
+            # Pairs show which words a key prefers, and a cache file would lie in the source dataset's folder.
+            keep_in_memory=not are_throwaway(recipe.keys),
             desc=f"Marking ({name})",
         )
     if not len(pairs["train"]):
@@ -96,7 +120,7 @@ def build_pairs(
 
 @dataclass(frozen=True)
 class _Recipe:
-    """`datasets` hashes it to name its cache. A key hashes as its fingerprint."""
+    """The settings that pairs depend on. `datasets` hashes them, a key by its fingerprint, to name its cache."""
 
     keys: Mapping[str, SafeSealKey]
     scheme: str
@@ -107,6 +131,8 @@ class _Recipe:
 
 @dataclass(frozen=True)
 class _Builder:
+    """The function for `Dataset.map` that turns the texts of one split into pairs."""
+
     recipe: _Recipe
     documents: list[str]
     is_training: bool
@@ -116,12 +142,16 @@ class _Builder:
         return {name: [row[name] for row in rows] for name in _FEATURES}
 
     def _rows(self, text: str, index: int) -> Iterator[dict[str, Any]]:
-        recipe, scheme, device = self.recipe, get_scheme(self.recipe.scheme), torch.device("cpu")
-        chance, table = random.Random(f"{recipe.seed} {digest_of(text)}"), analyzer_for(scheme, device).analyze(text)
-        strength, names = scheme.strength(recipe.strength), list(recipe.keys)
+        recipe, scheme, device = (
+            self.recipe,
+            with_table(get_scheme(self.recipe.scheme), "training"),
+            torch.device("cpu"),
+        )
+        chance, table = random.Random(f"{recipe.seed} {digest_of(text)}"), scheme.analyzer(device).analyze(text)
+        names = list(recipe.keys)
 
         def marked_with(key: SafeSealKey) -> str:
-            return Marker(scheme, strength, rank_under(key, scheme.name), device).mark(Request(text), table).text
+            return scheme.marker(rank_under(key, scheme.name), recipe.strength, device).mark(Request(text), table).text
 
         own, *others = chance.sample(names, min(2, len(names)))
         versions = {"marked": (marked_with(recipe.keys[own]), own)}
@@ -137,7 +167,9 @@ class _Builder:
 
         @cache
         def clues_of(shown: str) -> Clues:
-            return clues_in(read_suspect(shown, scheme, device, table if shown == text else None))
+            return read_views(scheme, shown, device, scheme.read(text, device, table) if shown == text else None).clues(
+                scheme
+            )
 
         for kind, (version, name) in versions.items():
             for number, shown in enumerate([version, attacked[version]] if attacked else [version]):

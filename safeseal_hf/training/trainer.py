@@ -1,4 +1,4 @@
-"""`Trainer`, set up for the detector."""
+"""A `Trainer` for the detector's head, which also calibrates and measures it."""
 
 import warnings
 from collections import Counter
@@ -10,9 +10,9 @@ import numpy as np
 from datasets import Dataset, concatenate_datasets
 from transformers import EvalPrediction, Trainer, TrainingArguments
 
-from ..detection.exact import checked_fpr
 from ..detection.modeling import SafeSealDetector
 from ..detection.publishing import create_repo
+from ..detection.verdict import checked_fpr
 from ..errors import InputError
 from ..evaluation.metrics import DetectionRates
 from ..keys import Keys
@@ -20,9 +20,26 @@ from .data_collator import SafeSealDataCollator
 
 
 class SafeSealTrainer(Trainer):
-    """Trains a detector's head on pairs from `build_pairs`. It takes `keys`, and whatever `Trainer` takes.
+    """A `Trainer` for a detector's head, on pairs from `build_pairs`.
 
-    After training it sets the head's threshold on `eval_dataset`. `measure` adds held-out rates to the model card.
+    It brings the collator and the detection metrics, and sets the head's threshold after training.
+
+    Args:
+        model: A detector with a head, from `SafeSealDetector.from_scheme(encoder=...)`.
+        args: The training arguments. A copy is used, with `remove_unused_columns` turned off.
+        keys: The keys that the pairs were built with, under the same names. By default, the environment's key.
+        **options: Those of `Trainer`, such as `train_dataset` and `eval_dataset`, except `model_init`.
+
+    Example:
+        >>> trainer = SafeSealTrainer(  # doctest: +SKIP
+        ...     SafeSealDetector.from_scheme("v1", encoder="FacebookAI/roberta-base"),
+        ...     TrainingArguments("detector"),
+        ...     keys=keys,
+        ...     train_dataset=pairs["train"],
+        ...     eval_dataset=pairs["validation"],
+        ... )
+        >>> trainer.train()  # doctest: +SKIP
+        >>> trainer.measure(pairs["test"])  # doctest: +SKIP
     """
 
     model: SafeSealDetector
@@ -42,6 +59,15 @@ class SafeSealTrainer(Trainer):
         super().__init__(model, args, **options)
 
     def train(self, *args: Any, **options: Any) -> Any:
+        """Trains the head, and then calibrates its threshold on `eval_dataset` if there is one.
+
+        Args:
+            *args: Those of `Trainer.train`.
+            **options: Its options, such as `resume_from_checkpoint`.
+
+        Returns:
+            The `TrainOutput` of `Trainer.train`.
+        """
         config = self.model.config
         config.threshold = config.threshold_fpr = config.rates = None  # They were those of other weights.
         if isinstance(self.train_dataset, Dataset) and "kind" in self.train_dataset.column_names:
@@ -53,7 +79,13 @@ class SafeSealTrainer(Trainer):
         return result
 
     def calibrate(self, pairs: Dataset, fpr: float = 0.01) -> None:
-        """Sets the threshold that at most `fpr` of new texts like these held-out ones pass without the mark."""
+        """Sets `config.threshold`, the probability above which a text counts as marked, for a false-positive rate.
+
+        Args:
+            pairs: Held-out pairs like the texts that will be tested. Only those without the mark are used.
+            fpr: The false-positive rate to allow. It takes about 1 / `fpr` pairs without the mark. With fewer there
+                is a warning, and `config.threshold_fpr` holds the rate that was reached.
+        """
         config, fpr = self.model.config, checked_fpr(fpr)
         negatives = pairs.select([row for row, label in enumerate(pairs["label"]) if not label])
         if not len(negatives):
@@ -71,7 +103,15 @@ class SafeSealTrainer(Trainer):
         config.threshold_fpr, config.rates = passing / gaps, None
 
     def measure(self, pairs: Dataset, name: str = "test") -> dict[str, dict[str, float]]:
-        """The rates at the threshold, on clean and on attacked pairs that neither training nor calibration saw."""
+        """Measures the head at its threshold, and adds the rates to the model card.
+
+        Args:
+            pairs: Pairs that neither training nor calibration saw.
+            name: What the model card calls them.
+
+        Returns:
+            The result of `DetectionRates` for "<name>, clean", and for "<name>, attacked" if some pairs were attacked.
+        """
         config = self.model.config
         if config.threshold is None:
             raise InputError("The detector has no threshold yet. Train with an eval_dataset, or call calibrate().")
@@ -87,6 +127,14 @@ class SafeSealTrainer(Trainer):
         return rates
 
     def probabilities(self, pairs: Dataset) -> np.ndarray:
+        """Runs the head on pairs.
+
+        Args:
+            pairs: Pairs from `build_pairs`.
+
+        Returns:
+            For each pair, the probability that its text is marked with its key.
+        """
         metrics, self.compute_metrics = self.compute_metrics, None
         drops, self.args.dataloader_drop_last = self.args.dataloader_drop_last, False
         try:
@@ -96,6 +144,12 @@ class SafeSealTrainer(Trainer):
         return np.asarray(np.exp(-np.logaddexp(0, -logits)))
 
     def init_hf_repo(self, token: str | None = None, private: bool | None = None) -> None:
+        """Creates the Hub repo. For a head of your own keys it is private, and an existing public one is refused.
+
+        Args:
+            token: A Hub token that may write. By default, `args.hub_token`.
+            private: Whether a new repo is private. By default, `args.hub_private_repo`. False allows a public repo.
+        """
         if self.is_world_process_zero():
             name = self.args.hub_model_id or Path(self.args.output_dir or "").absolute().name
             private = self.args.hub_private_repo if private is None else private
@@ -103,7 +157,12 @@ class SafeSealTrainer(Trainer):
         super().init_hf_repo(token, private)
 
     def create_model_card(self, *args: Any, **options: Any) -> None:
-        """The detector writes its own when it is saved."""
+        """Does nothing, since the detector writes its own model card when it is saved.
+
+        Args:
+            *args: Ignored.
+            **options: Ignored.
+        """
 
 
 def _detection_rates(prediction: EvalPrediction) -> dict[str, float]:
@@ -114,6 +173,7 @@ def _detection_rates(prediction: EvalPrediction) -> dict[str, float]:
 
 
 def _described(pairs: Dataset) -> dict[str, Any]:
+    """Summarises the training pairs for the model card."""
     kinds = Counter(pairs["kind"])
     return {
         "pairs": f"{len(pairs):,} ({', '.join(f'{count:,} {kind}' for kind, count in sorted(kinds.items()))})",

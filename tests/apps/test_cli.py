@@ -92,8 +92,10 @@ def test_a_key_given_as_an_argument_is_refused_and_not_echoed(secret, capsys):
     assert secret.hex() not in errors
 
 
-def test_a_terminal_gets_highlights_but_none_of_the_texts_own_escapes(essay, marked, folder, monkeypatch):
-    (folder / "in.txt").write_text(essay + "\n\x1b]0;title\x07")
+def test_a_terminal_gets_highlights_but_none_of_the_texts_own_escapes(essay, marker, key, folder, monkeypatch):
+    text = essay + "\n\x1b]0;title\x07"
+    marked = marker.mark(text, key=key)
+    (folder / "in.txt").write_text(text)
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("NO_COLOR", raising=False)
     screen, device = pty.openpty()

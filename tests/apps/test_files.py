@@ -14,7 +14,7 @@ from safeseal_hf.apps.cli import main
 from safeseal_hf.apps.files.csv_rows import csv_records
 from safeseal_hf.apps.files.json_rows import json_records
 from safeseal_hf.apps.files.records import Selection
-from safeseal_hf.lookup.lexicon import load_lexicon
+from safeseal_hf.lookup.english.lexicon import load_lexicon
 
 TEXT = 'The café said "hi"/bye.\nMany people often try to buy a large house, although it is usually difficult.'
 OPTIONS = ["--key-file", "a.key", "--strength", "strong"]
@@ -75,7 +75,7 @@ def test_a_folder_changes_in_its_edits_alone(folder, new, capsys):
     assert main(["mark", "in", "-o", "in/out", *OPTIONS]) == 0
     written = {str(path.relative_to(folder / "in/out")): path.read_bytes() for path in folder.glob("in/out/**/*.*")}
     assert written == {name: content(new) for name, content in FILES.items()}
-    assert "Passing over 1 files" in capsys.readouterr().err
+    assert "Passing over in/picture.png" in capsys.readouterr().err
     assert not list(folder.rglob(".*"))
     main(["detect", "in/out", "--json", "--key-file", "a.key"])
     found = [json.loads(line) for line in capsys.readouterr().out.splitlines()]

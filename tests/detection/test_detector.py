@@ -51,7 +51,10 @@ def test_a_text_with_few_sites_is_too_short(detector, key, text):
 )
 def test_disguises_change_nothing(detector, marked, key, disguise):
     text = marked.text.strip()
-    assert detector.detect(disguise(text), key=key).p_value == detector.detect(text, key=key).p_value
+    disguised, plain = detector.detect([disguise(text), text], key=key)
+    assert disguised.preference_p_value == plain.preference_p_value
+    assert len(disguised.seals) == len(plain.seals)
+    assert disguised.p_value < 2 * plain.p_value  # A window's share depends on how many others there are.
 
 
 @pytest.mark.parametrize(
@@ -82,7 +85,8 @@ def test_a_long_quotation_does_not_dilute_the_prose_beside_it(detector, marked, 
 
 def test_repeating_a_text_adds_no_evidence(detector, marked, key):
     once, often = detector.detect([marked.text, (marked.text + "\n") * 30], key=key)
-    assert (often.p_value, often.min_p_value) == (once.p_value, once.min_p_value)
+    assert (often.preference_p_value, often.min_p_value) == (once.preference_p_value, once.min_p_value)
+    assert often.p_value >= once.p_value
 
 
 def test_an_excerpt_is_found(detector, marked, key):
@@ -119,6 +123,7 @@ def test_survives_saving(detector, marked, key, tmp_path):
     [
         "from transformers import AutoModel; import safeseal_hf",
         "import safeseal_hf; from transformers import Trainer, AutoModel",
+        "import safeseal_hf; from transformers import AutoModel",
     ],
 )
 def test_importing_the_package_is_enough_for_auto_model(detector, tmp_path, imports):

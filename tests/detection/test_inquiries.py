@@ -6,10 +6,9 @@ import pytest
 from safeseal_hf import SafeSealError
 from safeseal_hf.detection.attribution import attribute
 from safeseal_hf.detection.localisation import windows_over
-from safeseal_hf.detection.suspect import read_suspect
-from safeseal_hf.evidence.pooling import RivalPool, share_of
-from safeseal_hf.evidence.weighing import rank_under
-from safeseal_hf.schemes import V1
+from safeseal_hf.schemes.registry import rank_under
+from safeseal_hf.schemes.v1.preference.pooling import RivalPool
+from safeseal_hf.schemes.v1.scheme import V1
 
 
 @pytest.fixture(scope="module")
@@ -23,8 +22,8 @@ def strongly_marked(marker, essay, report, users):
 
 
 @pytest.fixture(scope="module")
-def human(human_text):
-    return read_suspect(human_text, V1)
+def unmarked(long_text):
+    return V1.read(long_text)
 
 
 @pytest.fixture(scope="module")
@@ -41,14 +40,14 @@ def test_the_user_is_named_at_a_corrected_p_value(detector, strongly_marked, use
     assert (others.name, others.verdict) == (None, "not_found")
 
 
-def test_false_accusations_keep_to_their_rate(human, ranks):
-    test = human.test.within(0, 300)
+def test_false_accusations_keep_to_their_rate(unmarked, ranks):
+    test = unmarked.test.within(0, 300)
     groups = [{str(n): rank for n, rank in enumerate(ranks[first : first + 5])} for first in range(0, len(ranks), 5)]
     assert 0.05 < np.mean([attribute(test, group, 0.1).name is not None for group in groups]) < 0.14
 
 
-def test_stopping_early_changes_no_p_value_below_the_ceiling(human, ranks):
-    test = human.test.within(0, 300)
+def test_stopping_early_changes_no_p_value_below_the_ceiling(unmarked, ranks):
+    test = unmarked.test.within(0, 300)
     full, quick = (np.array(test.p_values(ranks[:300], ceiling)) for ceiling in (1.0, 0.2))
     assert quick[full <= 0.2] == pytest.approx(full[full <= 0.2])
     assert (quick[full > 0.2] > 0.2).all()
@@ -66,8 +65,8 @@ def test_bad_keys_are_named(detector, key):
         detector.locate("Hello.", key, keys=[key])
 
 
-def test_a_passage_is_found_among_other_text(detector, strongly_marked, human_text, users):
-    before, after = human_text[:4_000], human_text[4_000:7_000]
+def test_a_passage_is_found_among_other_text(detector, strongly_marked, long_text, users):
+    before, after = long_text[:4_000], long_text[4_000:7_000]
     text = f"{before}\n\n{strongly_marked}\n\n{after}"
     (passage,) = detector.locate(text, keys={name: users[name] for name in ("user-6", "user-7")})
     start, end = len(before), len(before) + len(strongly_marked)
@@ -93,10 +92,10 @@ def test_texts_too_short_alone_are_found_together(detector, strongly_marked, use
     assert detector.detect_corpus([], key).verdict == "too_short"
 
 
-def test_a_corpus_p_value_is_true_however_much_its_texts_repeat_their_words(human, ranks):
+def test_a_corpus_p_value_is_true_however_much_its_texts_repeat_their_words(unmarked, ranks):
     pool = RivalPool()
     for _ in range(40):
-        pool.add(share_of(human.test.within(0, 900)), 900)
+        pool.add(unmarked.test.within(0, 900).share(), 900)
     p_values = np.array(pool.test().p_values(ranks))
     assert 0.003 < np.mean(p_values <= 0.01) < 0.018
     assert 0.08 < np.mean(p_values <= 0.1) < 0.12

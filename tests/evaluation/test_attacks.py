@@ -8,7 +8,7 @@ from safeseal_hf.evaluation.attacks.catalogue import attacks
 from safeseal_hf.evaluation.attacks.learning import Preferences, lemma_counts
 from safeseal_hf.evaluation.attacks.rewriting import paraphrase, rewrite_surprises
 from safeseal_hf.evaluation.bench.plan import ATTACKS
-from safeseal_hf.lookup.cleaning import clean
+from safeseal_hf.text.cleaning import clean
 
 
 def is_within(part, whole):

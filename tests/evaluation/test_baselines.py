@@ -8,8 +8,8 @@ from safeseal_hf.evaluation.language_models import Generator
 from safeseal_hf.evaluation.methods.catalogue import method_named
 from safeseal_hf.evaluation.methods.interface import binomial_tail
 from safeseal_hf.evaluation.methods.words import SentenceEncoder
-from safeseal_hf.evaluation.similarity import changes_between
-from safeseal_hf.lookup.segments import sentences
+from safeseal_hf.evaluation.similarity import replacements_between
+from safeseal_hf.text.segments import sentences
 
 WRONG_KEYS = list(range(100, 109))
 
@@ -79,7 +79,7 @@ def test_dtm_changes_a_word_a_sentence_and_learns_to_see_it(generator, essay):
         prepared("dtm", generator, texts[:3])
     method = prepared("dtm", generator, texts * 3)
     marked = [method.mark(text, 0) for text in texts]
-    assert {len(list(changes_between(*pair))) for pair in zip(texts, marked, strict=True)} == {1}
+    assert {len(list(replacements_between(*pair))) for pair in zip(texts, marked, strict=True)} == {1}
     assert method.p_values(" ".join(marked), [0]) < method.p_values(" ".join(texts), [0])
 
 

@@ -7,8 +7,8 @@ from transformers import AutoTokenizer
 
 from safeseal_hf.evaluation.intervals import auc_interval, rate_interval
 from safeseal_hf.evaluation.metrics import AddedTime, DetectionRates
-from safeseal_hf.evaluation.similarity import BertScore, Deviation, changes_between
-from safeseal_hf.marking.results import apply_changes
+from safeseal_hf.evaluation.similarity import BertScore, Deviation, replacements_between
+from safeseal_hf.text.edits import apply_replacements
 
 ORIGINAL = "The firm quickly bought a big house in Paris. Nobody was surprised."
 WORDS = st.lists(st.sampled_from("abcd"), min_size=1, max_size=12).map(" ".join)
@@ -26,7 +26,7 @@ def test_bertscore_is_that_of_its_authors_package():
 
 @given(WORDS, WORDS)
 def test_the_changes_between_two_texts_turn_one_into_the_other(text, other):
-    assert apply_changes(text, changes_between(text, other))[0].split() == other.split()
+    assert apply_replacements(text, replacements_between(text, other))[0].split() == other.split()
 
 
 def test_deviation_grows_as_an_edit_moves_the_meaning():

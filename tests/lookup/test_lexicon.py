@@ -2,16 +2,16 @@ import re
 
 import pytest
 
-from safeseal_hf.lookup.data_files import DATA, read_rows
-from safeseal_hf.lookup.lexicon import FRAMES, Pair, load_lexicon, parse_condition
-from safeseal_hf.lookup.protection.parsed import FORCE_WORDS
-from safeseal_hf.lookup.wordnet import DEBIAN_FOLDER, antonyms_of
-from safeseal_hf.training.forms import form_rows
+from fitting.forms import form_rows
+from safeseal_hf.lookup.english.data_files import DATA, read_rows
+from safeseal_hf.lookup.english.fixed_words import FORCE_WORDS
+from safeseal_hf.lookup.english.lexicon import FRAMES, Pair, load_lexicon, parse_condition
+from safeseal_hf.models.wordnet import DEBIAN_FOLDER, antonyms_of
 
 NAMED_TAGS = {*FRAMES, *"pass prog person sg pl mass attr pred cmp verb degree clause np start end neg".split()}
 
 
-@pytest.mark.parametrize("name", ["lexicon.tsv", "phrases.tsv", "forms.tsv", "rates.tsv"])
+@pytest.mark.parametrize("name", ["lexicon.tsv", "phrases.tsv", "forms.tsv", "rates.tsv", "idioms.tsv"])
 def test_files_are_sorted_with_no_line_twice(name):
     rows = list(map(tuple, read_rows(DATA / name)))
     assert rows == sorted(set(rows))

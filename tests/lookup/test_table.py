@@ -1,6 +1,6 @@
 import pytest
 
-from safeseal_hf.lookup.parser import load_parser
+from safeseal_hf.models.parser import load_parser
 
 
 def offers(analyzer, text):

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from safeseal_hf import SafeSealError
-from safeseal_hf.lookup.protection.structure import protect_structure
-from safeseal_hf.lookup.spans import Spans
 from safeseal_hf.marking.streaming import window
 from safeseal_hf.marking.streaming.cutter import LONGEST_UNIT, Cutter
+from safeseal_hf.text.protection.structure import protect_structure
+from safeseal_hf.text.spans import Spans
 
 CASES = [json.loads(line) for line in (Path(__file__).parents[1] / "texts/cases.jsonl").read_text("utf-8").splitlines()]
 PROSE = "Many people often try to buy a large house, although it is usually difficult to get the money quickly."
@@ -69,8 +69,7 @@ def test_a_stream_is_found_and_does_not_depend_on_its_cutting(marker, detector, 
     assert all(text[edit.new_start : edit.new_end] == edit.replacement for edit in whole.edits)
     found = detector.detect(text, key)
     assert found.verdict == "marked"
-    assert 0.01 < whole.p_value / found.p_value < 100
-    assert whole.skipped is None
+    assert (whole.status, whole.p_value, whole.skipped) == ("marked", found.p_value, None)
 
 
 def test_the_first_piece_comes_after_one_sentence(marker, essay, key):
@@ -123,13 +122,24 @@ def test_a_block_longer_than_the_window_stays_protected(marker, essay, key):
     assert not any(code.overlaps(edit.start, edit.end) for edit in stream.edits)
 
 
-def test_a_term_that_was_changed_keeps_its_new_name(marker, keys):
+def test_a_stream_never_gives_one_thing_two_names(marker, keys):
     text = (
         "Our main goal is simple to state, and anyone on the team can tell you about it. "
-        "It has not changed since the first day, when the goal was to build a small wooden boat."
+        "It has not changed since the first day, when we drew a goal line and built a small wooden boat."
     )
-    counts = {"".join(marker.stream([text], key, strength="strong")).count("goal") for key in keys[:8]}
-    assert counts == {0, 2}
+    opening = text.split(" It has")[0]
+    assert not all("goal" in marker.mark(opening, key, strength="strong").text for key in keys[:8])
+    assert {"".join(marker.stream([text], key, strength="strong")).count("goal") for key in keys[:8]} == {2}
+
+
+def test_an_adjective_that_was_changed_keeps_its_new_form(marker, keys):
+    text = (
+        "They live in an enormous house by the river, and anyone in the town can tell you about it. "
+        "It has not changed since the first day, when the enormous house was built of stone and wood."
+    )
+    counts = {"".join(marker.stream([text], key, strength="strong")).count("enormous") for key in keys[:8]}
+    assert counts <= {0, 2}
+    assert 0 in counts
 
 
 def test_a_term_is_protected_across_a_cut(marker, keys):
@@ -158,3 +168,16 @@ def test_bad_chunks_are_named(marker, key):
         list(marker.stream([b"a"], key))
     with pytest.raises(SafeSealError, match="iterable of str, not int"):
         marker.stream(3, key)
+
+
+@pytest.mark.parametrize("opening", ["Take x in [0, 1) for now.", "Price range: $$.", "I use no ``` here.", "[" * 300])
+def test_a_stream_is_marked_after_a_stray_opener(marker, essay, key, opening):
+    stream = marker.stream(iter(f"{opening}\n\n{essay}"), key)
+    list(stream)
+    assert stream.status == "marked"
+
+
+def test_a_long_line_in_lower_case_is_marked_throughout(marker, essay, report, key):
+    stream = marker.stream([" ".join(f"{essay} {report}".lower().split())], key)
+    list(stream)
+    assert stream.edits[0].start < LONGEST_UNIT // 2

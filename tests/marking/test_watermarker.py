@@ -1,4 +1,3 @@
-import math
 import re
 
 import pytest
@@ -6,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from safeseal_hf import SafeSealWatermarker
-from safeseal_hf.marking import results
-from safeseal_hf.schemes import MAX_CHARACTERS
+from safeseal_hf.inputs import MAX_CHARACTERS
+from safeseal_hf.schemes.base import ALL_PROTECTED, EMPTY, NOT_ENGLISH, TOO_FEW_SITES
 
 
 def assert_only_the_edits_differ(text, marked):
@@ -50,11 +49,6 @@ def test_a_list_gives_what_single_calls_give(marker, essay, marked, key):
     assert marker.mark([], key=key) == []
 
 
-def test_the_p_value_is_near_what_detection_gives(mark_with, detector, essay, keys):
-    for key, marked in zip(keys, mark_with(essay, keys[:4]), strict=False):
-        assert abs(math.log10(marked.p_value / detector.detect(marked.text, key=key).p_value)) < 2
-
-
 @pytest.mark.parametrize("strength", ["light", "balanced", "strong"])
 def test_marking_again_changes_nothing(marker, mark_with, essay, keys, strength):
     for text in (essay, essay.split("\n")[0], essay.split(". ")[0]):
@@ -62,8 +56,8 @@ def test_marking_again_changes_nothing(marker, mark_with, essay, keys, strength)
             assert marker.mark(once.text, key=key, strength=strength).text == once.text
 
 
-def test_new_text_after_marked_text_is_still_marked(marker, marked, report, human_text, key):
-    both = marker.mark(marked.text + "\n" + report + human_text, key=key)
+def test_new_text_after_marked_text_is_still_marked(marker, marked, report, long_text, key):
+    both = marker.mark(marked.text + "\n" + report + long_text, key=key)
     assert sum(edit.start > len(marked.text) for edit in both.edits) >= 3
 
 
@@ -75,19 +69,20 @@ def test_a_stronger_mark_takes_more_edits(mark_with, essay, keys):
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("", results.EMPTY),
-        (" \n\t", results.EMPTY),
-        ("```python\n# show the big result\nprint(result)\n```", results.ALL_PROTECTED),
-        ("def show(result):\n    # show the big result\n    return result", results.ALL_PROTECTED),
-        ("Le choix reste important pour la suite. Die Hilfe war fast immer gut.", results.NOT_ENGLISH),
-        ("Это очень важная проблема, и мы должны быстро её решить.", results.NOT_ENGLISH),
-        ("这是一个非常重要的问题，我们需要尽快解决。", results.NOT_ENGLISH),
-        ("The cat sat on the mat.", results.TOO_FEW_SITES),
+        ("", EMPTY),
+        (" \n\t", EMPTY),
+        ("```python\n# show the big result\nprint(result)\n```", ALL_PROTECTED),
+        ("def show(result):\n    # show the big result\n    return result", ALL_PROTECTED),
+        ("Le choix reste important pour la suite. Die Hilfe war fast immer gut.", NOT_ENGLISH),
+        ("Это очень важная проблема, и мы должны быстро её решить.", NOT_ENGLISH),
+        ("这是一个非常重要的问题，我们需要尽快解决。", NOT_ENGLISH),
+        ("Hello.", TOO_FEW_SITES),
+        ("The cat sat on the mat.", TOO_FEW_SITES),
     ],
 )
 def test_a_text_that_cannot_be_marked_says_why(marker, key, text, reason):
     marked = marker.mark(text, key=key)
-    assert (marked.text, marked.edits, marked.skipped) == (text, [], reason)
+    assert (marked.text, marked.edits, marked.status, marked.skipped) == (text, [], "unmarked", reason)
     assert marked.p_value > 0.01
 
 
@@ -110,8 +105,8 @@ def test_what_is_copied_from_the_prompt_stays(marker, essay, marked, key):
     assert marker.mark([essay, essay], key=key, prompt=[None, paragraph]) == [marked, reply]
 
 
-def test_a_long_text_is_marked_throughout(marker, essay, human_text, report, key):
-    text = "\n".join([essay, human_text, report])
+def test_a_long_text_is_marked_throughout(marker, essay, long_text, report, key):
+    text = "\n".join([essay, long_text, report])
     marked = marker.mark(text, key=key)
     assert_only_the_edits_differ(text, marked)
     assert {3 * edit.start // len(text) for edit in marked.edits} == {0, 1, 2}

@@ -10,13 +10,14 @@ from safeseal_hf.apps.proxy.choices import _OPTIONS
 from safeseal_hf.apps.proxy.routes import PATHS
 from safeseal_hf.detection import results as found
 from safeseal_hf.evaluation import metrics, similarity
-from safeseal_hf.marking import deviation
-from safeseal_hf.marking import results as marked
+from safeseal_hf.marking.results import MarkedText
 from safeseal_hf.marking.streaming.stream import MarkedPieces
 from safeseal_hf.pipelines.detection import SafeSealDetectionPipeline
+from safeseal_hf.schemes.tables import Deviation
+from safeseal_hf.text.edits import Edit
 
 RESULTS = (
-    *(marked.MarkedText, marked.Edit, deviation.Deviation, found.Detection, found.WordEvidence),
+    *(MarkedText, Edit, Deviation, found.Detection, found.WordEvidence),
     *(found.Attribution, found.Match, found.Passage, found.CorpusDetection, found.LemmaEvidence),
 )
 METRICS = (

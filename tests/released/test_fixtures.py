@@ -27,11 +27,14 @@ from safeseal_hf.marking.settings import load_settings
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/surface.txt"))
-TEXTS = {
-    f"{folder.name}, {row['name']}": (folder, row)
-    for folder in RELEASES
-    for row in json.loads((folder / "marked.json").read_bytes())
-}
+TEXTS, READINGS = (
+    {
+        f"{folder.name}, {row['name']}": (folder, row)
+        for folder in RELEASES
+        for row in json.loads((folder / file).read_bytes())
+    }
+    for file in ("marked.json", "read.json")
+)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -73,13 +76,14 @@ def test_marked_text_is_found_and_its_original_is_not(name, precision, monkeypat
     assert original.verdict == "not_found"
 
 
-@pytest.mark.parametrize("name", [name for name, (_, row) in TEXTS.items() if row["scheme"] == "v1"])
-def test_marking_in_float32_makes_the_very_same_edits(name, monkeypatch):
+@pytest.mark.parametrize("name", READINGS)
+def test_each_rule_of_reading_gives_the_same_evidence(name, monkeypatch):
     monkeypatch.setenv("SAFESEAL_DTYPE", "float32")
-    release, row = TEXTS[name]
-    marker, key, original = SafeSealWatermarker("v1", row["strength"]), key_of(release, row["user"]), row["original"]
-    text = "".join(marker.stream([original], key)) if row["name"] == "stream" else marker.mark(original, key).text
-    assert text == row["text"]
+    release, row = READINGS[name]
+    found = SafeSealDetector.from_scheme("v1").detect(row["text"], key_of(release))
+    assert [f"{one.start}:{one.end} {one.word}" for one in found.evidence] == row["words"]
+    assert found.preference_p_value == pytest.approx(row["p_value"], rel=0.01)
+    assert found.min_p_value == pytest.approx(min(found.p_value, row["min_p_value"]), rel=0.01)
 
 
 @pytest.mark.parametrize("saved", ["watermarker", "pipeline"])

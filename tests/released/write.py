@@ -6,6 +6,7 @@ import os
 import re
 import runpy
 import tempfile
+import tomllib
 from pathlib import Path
 
 from datasets import Dataset
@@ -57,6 +58,16 @@ def marked_texts():
         yield {**about, "verdict": found.verdict, "p_value_at_most": bound, "original": original, "text": text}
 
 
+def read_texts():
+    detector = SafeSealDetector.from_scheme("v1")
+    for group, texts in tomllib.loads((HERE / "rules.toml").read_text("utf-8")).items():
+        for rule, text in texts.items():
+            found = detector.detect(text, KEY)
+            words = [f"{one.start}:{one.end} {one.word}" for one in found.evidence]
+            p_values = {"p_value": found.preference_p_value, "min_p_value": found.min_p_value}
+            yield {"name": f"{group}: {rule}", "text": text, "words": words, **p_values}
+
+
 def write_models(scratch):
     words = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *sorted(set(re.findall("[a-z]+", ESSAY)))]
     tokenizer = BertTokenizer({word: number for number, word in enumerate(words)})
@@ -99,6 +110,7 @@ if __name__ == "__main__":
     SafeSealDetector.from_scheme("paper:rounds=8,context=2").save_pretrained(FOLDER / "exact_detector")
     VoteFile(FOLDER / "votes.csv").append(["2026-01-01T00:00:00+00:00", "r", "side by side", "1", *"xya", "x", "yes"])
     write_json("marked.json", list(marked_texts()))
+    write_json("read.json", list(read_texts()))
     with tempfile.TemporaryDirectory() as scratch:
         write_models(Path(scratch))
         write_benchmark(Path(scratch))

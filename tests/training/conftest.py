@@ -24,8 +24,8 @@ def encoder(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def texts(essay, report, human_text):
-    words = f"{essay} {report} {human_text}".split()
+def texts(essay, report, long_text):
+    words = f"{essay} {report} {long_text}".split()
     rows = [" ".join(words[first : first + 80]) for first in range(0, 12 * 80, 80)]
     return Dataset.from_dict({"text": rows, "page": [row // 2 for row in range(len(rows))]})
 

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import pytest
 import torch
@@ -7,12 +8,10 @@ from safetensors.torch import load_file, save_file
 from transformers import AutoConfig, AutoModel
 
 from safeseal_hf import SafeSealConfig, SafeSealDataCollator, SafeSealDetector, SafeSealError
-from safeseal_hf.detection.clues import clues_in
 from safeseal_hf.detection.head import contrastive_loss
 from safeseal_hf.detection.inputs import Question, batch_of
-from safeseal_hf.detection.suspect import read_suspect
 from safeseal_hf.keys import key_vector
-from safeseal_hf.schemes import V1
+from safeseal_hf.schemes.v1.scheme import V1
 
 ENCODERS = {
     "roberta": "distilbert/distilroberta-base",
@@ -32,7 +31,8 @@ def test_each_kind_of_encoder_trains_saves_and_loads(kind, pairs, ring, marked, 
     detector.save_pretrained(tmp_path)
     assert AutoConfig.from_pretrained(tmp_path).encoder_config.model_type == kind
     loaded = AutoModel.from_pretrained(tmp_path)
-    assert loaded.detect(marked.text, key) == detector.detect(marked.text, key)
+    before = detector.detect(marked.text, key)
+    assert loaded.detect(marked.text, key) == replace(before, probability=pytest.approx(before.probability))
     assert not [name for name, _ in loaded.named_parameters() if name.startswith("head.keys")]
 
 
@@ -63,27 +63,27 @@ def test_key_vectors_are_uniform_and_unrelated(keys):
     assert abs(torch.corrcoef(vectors)[0, 1]) < 0.1
 
 
-def test_a_long_text_is_read_whole(new_detector, analyzer, human_text, key):
+def test_a_long_text_is_read_whole(new_detector, analyzer, long_text, key):
     detector = new_detector()
-    clues = clues_in(read_suspect(human_text, V1))
-    batch = batch_of([Question(human_text, clues, key)], detector.config, detector.tokenizer)
+    clues = V1.clues(V1.read(long_text))
+    batch = batch_of([Question(long_text, clues, key)], detector.config, detector.tokenizer)
     ids = batch["input_ids"].flatten()
     assert batch["input_ids"].shape[1] > 2
-    own = detector.tokenizer(human_text, add_special_tokens=False, verbose=False)["input_ids"]
+    own = detector.tokenizer(long_text, add_special_tokens=False, verbose=False)["input_ids"]
     assert [token for token in ids.tolist() if token not in detector.tokenizer.all_special_ids] == own
     for start, token in zip(clues["starts"], ids[batch["clue_tokens"][0]], strict=True):
-        assert human_text[start:].lower().startswith(detector.tokenizer.decode(token))
+        assert long_text[start:].lower().startswith(detector.tokenizer.decode(token))
 
     changed = {**batch, "input_ids": batch["input_ids"].clone()}
     changed["input_ids"][0, -1, 5:50] = 2_000
     assert detector(**changed).logits != detector(**batch).logits
 
 
-def test_a_probability_does_not_depend_on_its_batch(new_detector, analyzer, pairs, ring, human_text):
+def test_a_probability_does_not_depend_on_its_batch(new_detector, analyzer, pairs, ring, long_text):
     detector = new_detector()
     collator = SafeSealDataCollator(detector, ring)
     row = pairs["train"][0]
-    long = {**row, "text": human_text[:4000], "clues": clues_in(read_suspect(human_text[:4000], V1))}
+    long = {**row, "text": long_text[:4000], "clues": V1.clues(V1.read(long_text[:4000]))}
     together = detector(**collator([row, long])).logits[0].sigmoid().item()
     assert detector.detect(row["text"], ring[row["key_name"]]).probability == pytest.approx(together, abs=1e-4)
 

@@ -52,6 +52,44 @@ detector.push_to_hub("tester/chosen", private=False)
 pipeline("safeseal-detection", model=detector).push_to_hub("tester/piped")
 """
 
+PLAIN_TRAINER = """
+import sys
+from datasets import load_from_disk
+from transformers import Trainer, TrainingArguments
+from safeseal_hf import SafeSealDataCollator, SafeSealDetector, SafeSealError, SafeSealKey, throwaway_keys
+
+pairs, ring = load_from_disk("pairs"), {name: SafeSealKey.load(f"../{name}.key") for name in sys.argv[2:]}
+
+def new():
+    return SafeSealDetector.from_scheme("v1", encoder=sys.argv[1])
+
+def trainer(name, keys=ring, model_init=None, **options):
+    detector = new()
+    settings = {"max_steps": 1, "save_strategy": "no", "use_cpu": True, "report_to": "none", **options}
+    return Trainer(
+        None if model_init else detector,
+        TrainingArguments(name, remove_unused_columns=False, **settings),
+        data_collator=SafeSealDataCollator(detector, keys),
+        train_dataset=pairs,
+        model_init=model_init,
+    )
+
+trainer("afterwards").push_to_hub()
+trainer("checkpoints", push_to_hub=True, save_strategy="epoch").train()
+trainer("made-anew", model_init=new).push_to_hub()
+trainer("throwaway", throwaway_keys(2)).push_to_hub()
+trainer("chosen-in-the-call").push_to_hub(private=False)
+trainer("chosen-before", push_to_hub=True, hub_private_repo=False).save_model()
+
+early, late = trainer("in-use", push_to_hub=True), trainer("in-use")
+for attempt in (early.train, late.push_to_hub):
+    try:
+        attempt()
+    except SafeSealError as error:
+        print(f"Refused at step {early.state.global_step}: {error}")
+late.save_model("kept")
+"""
+
 PIPELINE = """
 import json, sys
 from transformers import pipeline
@@ -130,8 +168,24 @@ def test_a_detector_of_real_keys_is_private_and_holds_none(run, hub, tmp_path, t
     assert [name for name in privacy if privacy[name]] == ["tester/run", "tester/piped"]
     assert not hub.repos["tester/open"].files
     assert b"Keep it private" in hub.repos["tester/run"].files["README.md"]
-    assert list((tmp_path / "work/texts").glob("cache-*.arrow"))
+    assert not list((tmp_path / "work/texts").glob("cache-*.arrow"))
     assert leaks(secret, hub, tmp_path) == ["secret.key"]
+
+
+def test_a_plain_trainer_publishes_a_head_of_real_keys_only_when_told_to(run, hub, tmp_path, pairs, ring, encoder):
+    pairs["train"].select(range(2)).save_to_disk(tmp_path / "work/pairs")
+    for name, key in ring.items():
+        key.save(tmp_path / f"{name}.key")
+    hub.add("tester/in-use", {"README.md": b"In use."})
+    printed = run("-c", PLAIN_TRAINER, encoder, *ring).stdout
+
+    in_use = hub.repos.pop("tester/in-use")
+    assert (in_use.private, list(in_use.files)) == (False, ["README.md"])
+    assert printed.count("Refused at step 0: tester/in-use exists and is public") == 2
+    assert (tmp_path / "work/kept/model.safetensors").exists()
+    assert ["model.safetensors" in repo.files for repo in hub.repos.values()] == [True] * 6
+    public = [name for name, repo in hub.repos.items() if repo.was_exposed or not repo.private]
+    assert public == ["tester/throwaway", "tester/chosen-in-the-call", "tester/chosen-before"]
 
 
 def test_a_generation_pipeline_goes_to_the_hub_and_back(run, hub, tmp_path, secret):
@@ -153,6 +207,7 @@ def test_two_processes_train_one_detector(run, tmp_path, texts, encoder):
     assert done.stdout.count("test, clean: found") == 1
     # Eight pairs, in batches of two on each of two processes.
     assert [path.name for path in (tmp_path / "work/detector.work").glob("checkpoints-*/*")] == ["checkpoint-2"]
+    assert [path.stat().st_mode & 0o777 for path in (tmp_path / "work/detector.work").iterdir()] == [0o700] * 2
     config = SafeSealDetector.from_pretrained(tmp_path / "work/detector").config
     assert (config.saw_user_keys, config.rates["test, clean"]["not_marked"]) == (False, 2)
 

@@ -7,9 +7,10 @@ import pytest
 from datasets import Dataset, DatasetDict, concatenate_datasets, load_from_disk
 
 from safeseal_hf import SafeSealError, build_pairs, throwaway_keys
-from safeseal_hf.detection.clues import terms_in
 from safeseal_hf.evaluation.attacks.edits import substitute
-from safeseal_hf.evidence.weighing import p_value, rank_under
+from safeseal_hf.schemes.registry import rank_under
+from safeseal_hf.schemes.v1.preference.clues import comparisons_in
+from safeseal_hf.schemes.v1.preference.weighing import p_value
 from safeseal_hf.training.documents import documents_of
 
 
@@ -36,10 +37,10 @@ def test_labels_are_true_and_clues_give_the_detectors_p_value(pairs, ring, detec
     rows = concatenate_datasets(list(pairs.values())).filter(lambda row: not row["attacked"])
     found = {"marked": [], "unmarked": [], "wrong_key": []}
     for row in rows:
-        found[row["kind"]].append(p_value(terms_in(row["clues"]), rank_under(ring[row["key_name"]], "v1")))
+        found[row["kind"]].append(p_value(comparisons_in(row["clues"]), rank_under(ring[row["key_name"]], "v1")))
         assert row["label"] == (row["kind"] == "marked")
         assert row["kind"] != "unmarked" or row["text"] in texts["text"]
-    assert found["marked"][0] == detector.detect(rows[0]["text"], ring[rows[0]["key_name"]]).p_value
+    assert found["marked"][0] == detector.detect(rows[0]["text"], ring[rows[0]["key_name"]]).preference_p_value
     assert np.median(found["marked"]) < 0.02
     assert min(np.median(found["unmarked"]), np.median(found["wrong_key"])) > 0.1
 
@@ -50,11 +51,13 @@ def test_with_one_key_the_wrong_key_text_has_another_keys_mark(texts, key):
     assert len(set(test["text"])) == 3
 
 
-def test_the_cache_tells_keys_apart_and_workers_agree(texts, keys, tmp_path):
+def test_only_pairs_of_throwaway_keys_are_cached_and_workers_agree(texts, keys, tmp_path):
     texts.select(range(4)).save_to_disk(tmp_path / "texts")
     stored = load_from_disk(tmp_path / "texts")
     first, second = (build_pairs(stored, {"ann": key}, strength="strong")["train"] for key in keys[:2])
     assert first[0]["text"] != second[0]["text"]
+    assert not list((tmp_path / "texts").glob("cache-*"))
+    assert build_pairs(stored, throwaway_keys(2), strength="strong")["train"].cache_files
     in_workers = build_pairs(texts.select(range(4)), {"ann": keys[0]}, strength="strong", num_proc=2)["train"]
     assert list(in_workers["text"]) == list(first["text"])
 

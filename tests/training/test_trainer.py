@@ -19,8 +19,8 @@ def test_training_lowers_the_loss_and_leaves_the_key_network_frozen(trained, new
     assert torch.equal(trained.model.head.keys.first, untrained.head.keys.first)
 
 
-def test_p_values_under_the_training_keys_stay_valid(trained, detector, ring, human_text):
-    words = human_text.split()[400:]
+def test_p_values_under_the_training_keys_stay_valid(trained, detector, ring, long_text):
+    words = long_text.split()[400:]
     passages = [" ".join(words[first : first + 120]) for first in range(0, 12 * 120, 120)]
     p_values = np.array([[one.p_value for one in trained.model.detect(passages, key)] for key in ring.values()])
     assert p_values[0].tolist() == [one.p_value for one in detector.detect(passages, ring["ann"])]
@@ -67,6 +67,29 @@ def test_a_plain_trainer_does_the_same(trained, new_detector, arguments, pairs, 
         Trainer(detector, arguments(), **options).train()
     Trainer(detector, arguments(num_train_epochs=2, remove_unused_columns=False), **options).train()
     assert largest_difference(detector, trained.model) < 1e-6
+
+
+def test_a_plain_trainer_drops_the_threshold_of_earlier_weights(new_detector, arguments, pairs, ring):
+    detector = new_detector()
+    detector.config.update({"threshold": 0.9, "threshold_fpr": 0.01, "rates": {"test": {"found": 1.0}}})
+    options = {"data_collator": SafeSealDataCollator(detector, ring), "train_dataset": pairs["train"].select(range(2))}
+    trainer = Trainer(detector.train(), arguments(remove_unused_columns=False), **options)
+    trainer.evaluate(options["train_dataset"])
+    assert detector.config.threshold == 0.9
+    trainer.train()
+    assert (detector.config.threshold, detector.config.threshold_fpr, detector.config.rates) == (None, None, None)
+
+
+def test_a_checkpoint_of_real_keys_stays_private_when_resumed_with_others(new_detector, arguments, pairs, ring):
+    rows, keys = pairs["train"].select(range(2)), throwaway_keys(1)
+    first = SafeSealTrainer(new_detector(), arguments(save_strategy="epoch"), keys=ring, train_dataset=rows)
+    first.train()
+    ((name, key),) = keys.items()
+    rows = rows.map(lambda _: {"key_name": name, "key_fingerprint": key.fingerprint})
+    second = SafeSealTrainer(new_detector(), arguments(num_train_epochs=2), keys=keys, train_dataset=rows)
+    assert not second.model.config.saw_user_keys
+    second.train(resume_from_checkpoint=str(Path(first.args.output_dir, "checkpoint-1")))
+    assert second.model.config.saw_user_keys
 
 
 def test_a_resumed_run_ends_where_an_unbroken_one_does(new_detector, arguments, pairs, ring):

@@ -9,9 +9,9 @@ from typing import Any
 
 from ...errors import InputError
 from ...evaluation.bench.plan import ATTACKS, METHODS, SIZES, STUDIES, TASKS, Plan, Size
-from ...schemes import DEFAULT_GENERATOR
-from ..files.outputs import write_atomically
-from .options import positive
+from ...models.checkpoints import DEFAULT_GENERATOR
+from ..outputs.writing import write_atomically
+from .options import add_encoding_option, positive
 
 _MOST_ROWS = 100_000
 
@@ -21,11 +21,12 @@ def add_arguments(command: ArgumentParser) -> None:
     add("data", nargs="+", metavar="[TASK=]DATA", help=f"a file or a datasets name; tasks: {', '.join(TASKS)}")
     add("--output", "-o", type=Path, required=True, metavar="FOLDER", help="for the results and the journal")
     add("--size", choices=list(SIZES), default="quick", help="default: %(default)s")
-    add("--methods", nargs="+", metavar="NAME", help=f"of {', '.join(METHODS)}, v1+strong or file.py:Class")
+    add("--methods", nargs="+", metavar="NAME", help=f"of {', '.join(METHODS)}, SCHEME+strong or file.py:Class")
     add("--attacks", nargs="*", choices=ATTACKS, metavar="NAME", help=f"of {', '.join(ATTACKS)}")
     add("--studies", nargs="*", choices=STUDIES, metavar="NAME", help=f"of {', '.join(STUDIES)}")
     add("--count", type=positive(int), metavar="N", help="measure at most this many texts anywhere")
     add("--words", type=_whole, default=150, metavar="N", help="cut texts here; 0 keeps them whole (%(default)s)")
+    add_encoding_option(command)
     add("--column", default="text", metavar="NAME", help="default: %(default)s")
     add("--split", default="train", help="of a dataset that has splits (default: %(default)s)")
     add("--seed", type=_whole, default=0, help="default: %(default)s")
@@ -41,7 +42,7 @@ def run(options: Namespace) -> int:
     from ...evaluation.bench.samples import as_json_lines, samples_path
     from ...evaluation.bench.tables import main_table
     from ...evaluation.bench.texts import Table, sort_texts
-    from ...lookup.inputs import usable_device
+    from ...models.devices import usable_device
 
     names = ("seed", "words", "generator", "paraphraser", "student", "bertscore")
     plan = Plan(_size(options), device=str(usable_device(options.device)), **{n: getattr(options, n) for n in names})
@@ -70,10 +71,11 @@ def _rows(name: str, options: Namespace) -> Any:
     from ..files.text_tables import read_table
 
     try:
-        return read_table(name, options.split, options.column, _MOST_ROWS).to_list()
+        return read_table(name, options.split, options.column, _MOST_ROWS, options.encoding).to_list()
     except InputError as error:
         with suppress(InputError):  # Questions have no column of texts.
-            if "choices" in (table := read_table(name, options.split, "question", _MOST_ROWS)).column_names:
+            table = read_table(name, options.split, "question", _MOST_ROWS, options.encoding)
+            if "choices" in table.column_names:
                 return table.to_list()
         raise error from None
 

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from ...errors import InputError
-from .options import positive
+from .options import add_encoding_option, positive
 
 _MEASURES = ("texts", "generation", "start", "scale")
 _WORDS = 150
@@ -15,6 +15,7 @@ _WORDS = 150
 def add_arguments(command: ArgumentParser) -> None:
     add = command.add_argument
     add("data", metavar="TEXTS", help=f"a table of texts, as for train; those of {_WORDS} words or more are used")
+    add_encoding_option(command)
     add("--column", default="text", metavar="NAME", help="default: %(default)s")
     add("--split", default="train", help="where the source has splits (default: %(default)s)")
     add("--only", nargs="+", choices=_MEASURES, default=_MEASURES, help="default: all")
@@ -31,10 +32,10 @@ def run(options: Namespace) -> int:
     from ...evaluation.speed.generation import TEXTS_A_ROUND, time_generation
     from ...evaluation.speed.processes import time_scale, time_start
     from ...evaluation.speed.texts import WARM_UP, time_texts
-    from ...lookup.linear import chosen_precision
+    from ...models.linear import chosen_precision
     from ..files.text_tables import read_table
 
-    table = read_table(options.data, options.split, options.column)
+    table = read_table(options.data, options.split, options.column, encoding=options.encoding)
     if options.column not in table.column_names:
         raise InputError(f"{options.data} has no column {options.column!r}. It has {table.column_names}.")
     texts = list(dict.fromkeys(filter(None, (first_words(text or "", _WORDS) for text in table[options.column]))))

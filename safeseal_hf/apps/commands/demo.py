@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ...schemes import DEFAULT_GENERATOR
+from ...models.checkpoints import DEFAULT_GENERATOR
 from .options import needing_extra
 
 
@@ -30,7 +30,7 @@ def run(options: Namespace) -> int:
         return 0
     with needing_extra("demo", "demo"):
         from ..demo.app import Settings, serve
-    from ...lookup.inputs import usable_device
+    from ...models.devices import usable_device
 
     settings = Settings(options.results, options.texts, options.store, options.model, usable_device(options.device))
     serve(settings, options.host, options.port)

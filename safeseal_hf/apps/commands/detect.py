@@ -5,11 +5,13 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...keys import SafeSealKey, named_keys
-from ...schemes import DEFAULT_FPR
+from ...schemes.base import DEFAULT_FPR
 from ..files.key_lists import derived_keys, keys_in
-from ..files.outputs import check_output
 from ..files.records import Selection
-from ..files.sources import count_texts, sources_in
+from ..files.sources import sources_in
+from ..files.survey import count_texts
+from ..outputs.findings import holds_findings
+from ..outputs.writing import check_output
 from ..report import MOST_TEXTS, report_files
 from .options import add_common_options, add_table_options, key_of
 
@@ -40,13 +42,14 @@ def add_arguments(command: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     keys = _keys(options)
     outputs = [*filter(None, [options.output]), *(report_files(options.report) if options.report else ())]
-    sources = sources_in(options.files, Selection(options.column, options.role), options.format, besides=outputs)
-    taken = {Path(name).resolve() for name in (*(source.name for source in sources), options.derive_from) if name}
+    selection = Selection(options.column, options.role)
+    # Earlier findings in a folder are not tested, but any other file there is an input, and must not be replaced.
+    earlier = [path for path in outputs if holds_findings(path)]
+    sources = sources_in(options.files, selection, options.format, options.encoding, besides=earlier)
     for path in outputs:
-        check_output(path)
-        if path.resolve() in taken:
-            raise InputError(f"Cannot write {path}: this command reads it, or writes something else to it.")
-        taken.add(path.resolve())
+        check_output(path, [*(source.name for source in sources), options.derive_from])
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError(f"Cannot write {options.output or options.report}: this command writes something else to it.")
     total = count_texts(sources)
     if options.report and not options.corpus and total > MOST_TEXTS:
         raise InputError(
@@ -64,7 +67,7 @@ def _keys(options: Namespace) -> dict[str, SafeSealKey]:
         raise InputError("Pass --keys or --key-file, and not both.")
     keys = named_keys(keys_in(options.keys)) if options.keys else {"": key_of(options)}
     if options.derive_from:
-        keys = derived_keys(keys, options.derive_from)
+        keys = derived_keys(keys, options.derive_from, options.encoding)
     if options.detector and "" not in keys:
         raise InputError("A trained detector takes one key. Leave out --detector to try several.")
     return keys

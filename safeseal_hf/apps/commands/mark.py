@@ -5,13 +5,13 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from ...errors import InputError
 from ..delivery import deliver
-from ..files.journal import journal_beside
-from ..files.outputs import check_output
 from ..files.records import Selection
-from ..files.sources import Source, count_texts, sources_in
+from ..files.sources import sources_in
+from ..files.survey import count_texts
 from ..files.text_files import read_text
+from ..outputs.journal import journal_beside
+from ..outputs.targets import targets_of
 from .options import add_marking_options, add_table_options, key_of, marking_settings
 
 
@@ -27,33 +27,23 @@ def add_arguments(command: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     key, settings = key_of(options), marking_settings(options)
     selection = Selection(options.column, options.role, options.prompt_column)
-    sources = sources_in([options.file], selection, options.format, besides=[options.output])
-    targets, total = _targets(sources, Path(options.file), options.output), count_texts(sources)
-    prompt = read_text(options.prompt_file).text if options.prompt_file else ""
+    sources = sources_in([options.file], selection, options.format, options.encoding, besides=[options.output])
+    targets = targets_of(sources, Path(options.file), options.output, options.prompt_file)
+    total = count_texts([target.source for target in targets])
+    for source in sources:
+        source.check_round_trip()
+    prompt = read_text(options.prompt_file, options.encoding).text if options.prompt_file else ""
 
     from ...marking.watermarker import SafeSealWatermarker
     from ..marking_run import MarkingRun
 
     marker = SafeSealWatermarker(device=options.device, **settings)
     if sources[0].format == "text" and not Path(options.file).is_dir():
-        marked = marker.mark(next(sources[0].records()).text, key, prompt=prompt)
-        deliver(marked.text, sources[0].encoding, asdict(marked), options)
+        marked = marker.mark(next(sources[0].records()).text, key, prompt=prompt, require=options.require)
+        deliver(marked.text, asdict(marked), options, sources[0])
         return 0
-    with journal_beside(options.output, (key.fingerprint, settings)) as journal:
-        job = MarkingRun(marker, key, journal, prompt, options.show_edits)
+    with journal_beside(options.output, (key.fingerprint, settings, options.require)) as journal:
+        job = MarkingRun(marker, key, journal, prompt, options)
         job.write(targets, total)
     print(job.summary(), file=sys.stderr)
     return 0
-
-
-def _targets(sources: list[Source], given: Path, output: Path | None) -> list[tuple[Source, Path | None]]:
-    if not given.is_dir():
-        if output:
-            check_output(output)
-        return [(sources[0], output)]
-    if output is None or output.is_file() or not output.resolve().parent.is_dir():
-        raise InputError(f"{given} is a folder, so --output must name one too, inside a folder that exists.")
-    targets = [output / Path(source.name).relative_to(given) for source in sources]
-    for target in filter(Path.exists, targets):
-        check_output(target)
-    return list(zip(sources, targets, strict=True))

@@ -10,7 +10,8 @@ from typing import Any
 
 from ...errors import InputError, SetupError
 from ...keys import SafeSealKey, resolve_key
-from ...schemes import V1, get_scheme
+from ...schemes.base import STRENGTHS
+from ...schemes.registry import DEFAULT_SCHEME, get_scheme, scheme_names
 from ..files.sources import FORMATS
 
 
@@ -42,7 +43,9 @@ def positive(kind: Callable[[str], float]) -> Callable[[str], float]:
 
 
 def add_scheme_option(command: ArgumentParser) -> None:
-    summary = f"{V1.name} (the default) or paper, which may carry settings, as in paper:delta=0.95,rounds=8"
+    summary = (
+        f"{' or '.join(scheme_names())} (default: {DEFAULT_SCHEME}), with any settings as in NAME:delta=0.95,rounds=8"
+    )
     command.add_argument("--scheme", type=_scheme_name, help=summary)
 
 
@@ -59,16 +62,31 @@ def add_common_options(command: ArgumentParser) -> None:
     command.add_argument("--device", default="cpu", help="a torch device (default: %(default)s)")
 
 
+def add_encoding_option(command: ArgumentParser) -> None:
+    summary = "of every text file that is read, such as cp1252 or mac-roman (default: detected for each)"
+    command.add_argument("--encoding", type=_encoding_name, metavar="NAME", help=summary)
+
+
+def _encoding_name(text: str) -> str:
+    try:
+        "a".encode(text)
+    except (LookupError, ValueError):
+        raise ArgumentTypeError(f"{text!r} is no text encoding. Try utf-8, utf-16, cp1252 or mac-roman") from None
+    return text
+
+
 def add_table_options(command: ArgumentParser) -> None:
+    add_encoding_option(command)
     command.add_argument("--format", choices=FORMATS, help="default: by the file's suffix, else text")
     command.add_argument("--column", metavar="NAME", help="where a table has its texts (default: text, else messages)")
     command.add_argument("--role", help="whose turns of a chat transcript (default: assistant)")
 
 
 def add_wording_options(command: ArgumentParser) -> None:
-    command.add_argument("--strength", choices=list(V1.strengths), help="default: balanced")
+    command.add_argument("--strength", choices=list(STRENGTHS), help="default: balanced")
     command.add_argument("--protect", action="append", metavar="TERM", help="leave this term alone; repeatable")
     command.add_argument("--never-use", action="append", metavar="WORD", help="never put this word in; repeatable")
+    command.add_argument("--require", choices=["marked"], help="fail on a text that a detector would not find")
     add_common_options(command)
 
 

@@ -2,7 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ...schemes import V1, get_scheme
+from ...marking.streaming.cutter import DEFAULT_LAG, LAGS
+from ...schemes.registry import DEFAULT_SCHEME, get_scheme
 from .options import add_wording_options, key_of, needing_extra, positive
 
 
@@ -18,6 +19,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--max-requests", type=positive(int), default=1024, metavar="N", help="at once (default: %(default)s)")
     add("--detect-rate", type=positive(int), default=120, metavar="N", help="a partner's texts an hour (%(default)s)")
     add("--pass-unmarked", action="store_true", help="if marking fails, send the text flagged, and not an error")
+    add("--lag", choices=LAGS, default=DEFAULT_LAG, help="how much of a stream is held back (default: %(default)s)")
     add_wording_options(command)
 
 
@@ -29,12 +31,20 @@ def run(options: Namespace) -> int:
     secrets = Secrets.from_environment()
     with needing_extra("serve", "serve"):
         from ..proxy.server import ServerSettings, make_server
-    from ...lookup.inputs import usable_device
-    from ...marking.limits import Limits
+    from ...models.devices import usable_device
+    from ...text.request import Limits
     from ..proxy.choices import Choices
 
-    scheme, limits = get_scheme(options.scheme or V1.name), Limits().plus(options.protect, options.never_use)
-    choices = Choices(key, scheme, options.strength or "balanced", limits, usable_device(options.device))
+    scheme, limits = get_scheme(options.scheme or DEFAULT_SCHEME), Limits().plus(options.protect, options.never_use)
+    choices = Choices(
+        key,
+        scheme,
+        options.strength or "balanced",
+        limits,
+        usable_device(options.device),
+        require=options.require,
+        lag=options.lag,
+    )
     settings = ServerSettings(
         choices, secrets, options.upstream, options.max_requests, options.detect_rate, options.pass_unmarked
     )

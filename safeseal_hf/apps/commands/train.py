@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from ...keys import SafeSealKey
-from ...schemes import V1
-from ..files.outputs import check_detector_folder
-from .options import add_scheme_option, positive
+from ...models.checkpoints import DISTILROBERTA
+from ...schemes.base import STRENGTHS
+from ..outputs.writing import check_detector_folder
+from .options import add_encoding_option, add_scheme_option, positive
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -25,15 +26,16 @@ def add_arguments(command: ArgumentParser) -> None:
     keys.add_argument(
         "--throwaway-keys", type=positive(int), metavar="N", help="train on N public keys, to be safe to publish"
     )
+    add_encoding_option(command)
     add("--column", "the column of texts", default="text")
     add("--document-column", "rows that share it stay in one split", metavar="COLUMN")
     add("--split", "the dataset's split", default="train")
     add("--limit", "take only the first N texts", type=positive(int), metavar="N")
     add("--held-out", "the share of documents for calibration and testing", type=float, default=0.2, metavar="SHARE")
     add_scheme_option(command)
-    add("--strength", "the strength to mark at", choices=list(V1.strengths), default="balanced")
+    add("--strength", "the strength to mark at", choices=list(STRENGTHS), default="balanced")
     add("--attack", "add copies with this share of words substituted", type=float, metavar="SHARE")
-    add("--encoder", "a Hub id or a folder", default=V1.encoder.name)
+    add("--encoder", "a Hub id or a folder", default=DISTILROBERTA.name)
     add("--paper-head", "train the paper's head, which sees the text and the key alone", action="store_true")
     add("--epochs", "passes over the pairs", type=positive(float), default=2.0)
     add("--batch-size", "pairs a step, on each device", type=positive(int), default=16, metavar="N")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...evaluation.bench.results import ALL, NO_ATTACK, Entry, Result, read_result, read_results
 from ...evaluation.bench.tables import value_of
-from ..files.outputs import write_atomically
+from ..outputs.writing import write_atomically
 
 MOST_SUBMISSIONS = 50
 

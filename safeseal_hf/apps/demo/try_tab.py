@@ -6,7 +6,9 @@ import gradio as gr
 
 from ...errors import SafeSealError
 from ...keys import SafeSealKey
-from ...schemes import V1, PaperScheme, get_scheme
+from ...schemes.base import STRENGTHS
+from ...schemes.registry import DEFAULT_SCHEME, get_scheme, scheme_names
+from ...schemes.tables import TableScheme
 from ..markup import element, notice
 from . import views
 from .playground import ATTACKS, Playground
@@ -16,7 +18,7 @@ _IN_TURN: dict[str, Any] = {"concurrency_id": "models", "api_visibility": "priva
 
 
 def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
-    key, marked_under = gr.State(), gr.State(V1.name)
+    key, marked_under = gr.State(), gr.State(DEFAULT_SCHEME)
     _heading("1. Mark a text")
     with gr.Row():
         with gr.Column(scale=3):
@@ -56,8 +58,8 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
             return {compared: notice("bad", "Nothing was generated", error)}
 
     def on_mark(given: dict[Any, Any]) -> dict[Any, Any]:
-        written = ",".join(f"{name}={given[one]:g}" for name, one in settings.items())
-        name = f"paper:{written}" if given[scheme] == "paper" else V1.name
+        written = ",".join(f"{name}={given[one]:g}" for name, one in settings[given[scheme]].items())
+        name = f"{given[scheme]}:{written}"
         try:
             marking = playground.mark(given[text], _own(given[key]), name, given[strength], given[terms] or "")
         except SafeSealError as error:
@@ -80,29 +82,42 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
 
     page.load(on_load, None, [key, key_line], api_visibility="private")
     generate.click(on_generate, prompt, [text, compared], **_IN_TURN)
-    inputs: set[Any] = {text, key, scheme, strength, terms, *settings.values()}
+    inputs: set[Any] = {
+        text,
+        key,
+        scheme,
+        strength,
+        terms,
+        *(one for sliders in settings.values() for one in sliders.values()),
+    }
     mark.click(on_mark, inputs, [compared, sites, found, suspect, marked_under], **_IN_TURN)
     attack.click(on_attack, [suspect, attack_name], [suspect, found], **_IN_TURN)
     detect.click(on_detect, [suspect, key, whose, marked_under], found, **_IN_TURN)
 
 
-def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, gr.Slider]]:
-    paper = get_scheme("paper")
-    assert isinstance(paper, PaperScheme)
-    about = "v1 guards the meaning. paper is the method as printed: rougher, and up to a minute a text."
-    scheme = gr.Radio([V1.name, paper.name], value=V1.name, label="Scheme", info=about)
-    strength = gr.Radio(list(V1.strengths), value="balanced", label="Strength")
+def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, dict[str, gr.Slider]]]:
+    """The last holds each scheme's sliders, which show while it is chosen."""
+    offered = {name: one for name in scheme_names() if isinstance(one := get_scheme(name), TableScheme)}
+    about = " ".join(one.summary for one in offered.values())
+    scheme = gr.Radio(list(offered), value=DEFAULT_SCHEME, label="Scheme", info=about)
+    strength = gr.Radio(list(STRENGTHS), value="balanced", label="Strength")
     terms = gr.Textbox(label="Terms to protect", placeholder="Separated by commas", max_lines=1)
-    with gr.Group(visible=False) as group:
-        settings = {
-            "delta": gr.Slider(0.8, 1, paper.strength("balanced").least_fit, step=0.001, label="δ, least similarity"),
-            "alpha": gr.Slider(0, 100, paper.alpha, step=0.5, label="α, pull towards similar words"),
-            "contestants": gr.Slider(2, 8, paper.contestants, step=1, label="c, candidates a match"),
-            "rounds": gr.Slider(1, 30, paper.rounds, step=1, label="m, rounds"),
-            "context": gr.Slider(0, 12, paper.context, step=1, label="Words of context"),
+    return (
+        scheme,
+        strength,
+        terms,
+        {name: _sliders(one, scheme) if one.settings else {} for name, one in offered.items()},
+    )
+
+
+def _sliders(scheme: TableScheme, choice: gr.Radio) -> dict[str, gr.Slider]:
+    with gr.Group(visible=scheme.name == DEFAULT_SCHEME) as group:
+        sliders = {
+            name: gr.Slider(*setting.usual[:2], setting.default, step=setting.usual[2], label=setting.title)
+            for name, setting in scheme.settings.items()
         }
-    scheme.change(lambda name: gr.Group(visible=name == paper.name), scheme, group, api_visibility="private")
-    return scheme, strength, terms, settings
+    choice.change(lambda name: gr.Group(visible=name == scheme.name), choice, group, api_visibility="private")
+    return sliders
 
 
 def _heading(title: str) -> None:

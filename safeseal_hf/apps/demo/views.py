@@ -1,11 +1,14 @@
 """How "Try it" shows a marking and a verdict."""
 
+from typing import Any
+
 from ...detection.results import Detection
 from ...evaluation.corpus import at_most_words
-from ...lookup.spans import Spans
 from ...lookup.table import Site
-from ...marking.results import Edit, moved
-from ...schemes import DEFAULT_FPR, PaperScheme
+from ...schemes.base import DEFAULT_FPR
+from ...text.edits import Edit, moved
+from ...text.spans import Spans
+from ..display import BASES
 from ..markup import Highlight, Html, element, joined, legend, notice, pane, side_by_side, table
 from .playground import Marking
 
@@ -31,8 +34,7 @@ def comparison(marking: Marking) -> Html:
 def candidates(marking: Marking) -> Html:
     if not marking.sites:
         return element("p", "", "No word of this text has a candidate that is good enough.")
-    is_paper = isinstance(marking.scheme, PaperScheme)
-    measure = "the sentence's similarity after the edit" if is_paper else "the estimated chance that the edit is fine"
+    measure = marking.scheme.fit_meaning
     rows = (("", _site_row(site, marking)) for site in marking.sites)
     return joined(element("p", "", f"The figure is {measure}."), table(["Site", "Candidates", "Outcome"], rows))
 
@@ -62,12 +64,14 @@ def _outcome(marking: Marking) -> Html:
     edits = f"{count} edit{'s' * (count != 1)} in {len(marking.original.split())} words"
     if marked.skipped:
         return notice("unsure", "Left unchanged", f"It carries no mark, because {marked.skipped}.")
-    if marked.p_value > DEFAULT_FPR:
-        return notice("unsure", f"Weakly marked: {edits}", "It may be missed. Try a longer text, or strength strong.")
+    if marked.status == "weak":
+        return notice(
+            "unsure", f"Weakly marked: {edits}", "Alone, it will be missed. Try a longer text, or strength strong."
+        )
     return notice("good", f"Marked: {edits}" if count else "It carries this key's mark already")
 
 
-def _site_row(site: Site, marking: Marking) -> list[object]:
+def _site_row(site: Site[Any], marking: Marking) -> list[object]:
     text = marking.original
     edit: Edit | None = next((e for e in marking.marked.edits if e.start <= site.start < e.end), None)
     place = joined(
@@ -85,7 +89,12 @@ def _in_plain_words(found: Detection, whose: str) -> Html:
     if found.verdict == "marked":
         keys = f"{_rounded(1 / found.p_value):,.0f}" if found.p_value > 1 / _LONGEST_ODDS else "a trillion or more"
         chance = f"Only one key in {keys} would match an unmarked text this well by chance {p_value}."
-        return notice("good", f"This text carries the mark of {whose}", chance)
+        return notice(
+            "good",
+            f"This text carries the mark of {whose}",
+            chance,
+            "It rests on {}. {}".format(*BASES[found.basis or "preference"]),
+        )
     if found.verdict == "too_short":
         reason = f"Too few of its words could carry a mark, so one would usually be missed {p_value}."
         return notice("unsure", "This text is too short to tell", reason)

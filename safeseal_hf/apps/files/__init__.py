@@ -1,1 +1,1 @@
-"""Reading the files that hold texts, and writing them back with nothing changed but the edits."""
+"""Reading the files that hold texts, in such a way that they can be written back with only the edits changed."""

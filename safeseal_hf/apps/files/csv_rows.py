@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from ...schemes import MAX_CHARACTERS
+from ...inputs import MAX_CHARACTERS
 from .records import PLAIN, Cell, Record, RowError, Selection, Spelling
 
 _DELIMITERS = ",;\t|"

@@ -2,21 +2,22 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 from .records import Cell, Record, RowError, Selection, Spelling
+from .transcripts import COLUMNS, REPLY_COLUMNS, Place, Turn, are_replies, is_message, is_usual, role_of, turn_of
 
 _DECODER = json.JSONDecoder()
 _SPELLING = Spelling(
     re.compile(r"\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\.|.", re.DOTALL), lambda text: json.dumps(text)[1:-1]
 )
 _GAP = re.compile(r"[\s,:]*")
-_COLUMNS = ("text", "messages", "conversations", "conversation")
-_OTHER_NAMES = {"gpt": "assistant", "model": "assistant", "bot": "assistant", "human": "user"}
 
 
 def json_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
+    """A record for each line, whose cells are the texts that were selected."""
     for number, line in enumerate(lines, 1):
         if not line.strip():
             yield Record(line)
@@ -28,50 +29,80 @@ def json_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]
         if not isinstance(row, dict):
             raise RowError(number, "expected one JSON object on each line")
         try:
-            yield Record(line, _cells(line, row, selection), number, row)
+            yield _record(line, number, row, selection)
         except (LookupError, RecursionError) as problem:
             raise RowError(number, problem) from None
 
 
-def _cells(line: str, row: dict[str, Any], selection: Selection) -> list[Cell]:
-    usual = _COLUMNS[1:] if selection.role else _COLUMNS
-    column = selection.column or next((name for name in usual if name in row), usual[0])
-    for name in filter(None, (column, selection.prompt_column)):
-        if name not in row:
-            raise LookupError(f"no text under {name!r}. The row has {list(row)[:20]}")
-    value, start = row[column], _starts(line, line.index("{"))[column]
+def _record(line: str, number: int, row: dict[str, Any], selection: Selection) -> Record:
+    if selection.prompt_column:
+        _require(row, selection.prompt_column)
     prompt = _text_of(row[selection.prompt_column]) if selection.prompt_column else ""
+    starts = cache(partial(_starts, line))
+
+    def cell(place: Place, text: str, prompt: str) -> Cell:
+        at = line.index("{")
+        for step in place:
+            at = starts(at)[step]
+        return Cell(text, at + 1, _SPELLING, prompt)
+
+    columns = [selection.column] if selection.column else _usual_columns(row, selection)
+    for column in columns:
+        _require(row, column)
+        if row[column] is None or (isinstance(row[column], str) and not selection.role):
+            return Record(line, [cell((column,), row[column], prompt)] if row[column] else [], number, row)
+    turns = [turn for column in columns for turn in _turns(row, column, selection)] if columns else [turn_of(row, ())]
+    role, cells = role_of(selection.role or "assistant"), []
+    for turn in turns:
+        if role_of(turn.speaker) == role:
+            cells += [cell(place, text, prompt) for place, text in turn.texts if text.strip()]
+        else:  # What the others have said so far is a turn's prompt.
+            prompt += "\n" + "\n".join(text for _, text in turn.texts)
+    return Record(line, sorted(cells, key=lambda cell: cell.start), number, row, _note(turns, selection, bool(cells)))
+
+
+def _require(row: dict[str, Any], column: str) -> None:
+    if column not in row:
+        raise LookupError(f"no text under {column!r}. The row has {list(row)[:20]}")
+
+
+def _usual_columns(row: dict[str, Any], selection: Selection) -> list[str]:
+    """Where the row has its text, or else its messages and replies. Empty if the row is a message itself."""
+    usual = COLUMNS if selection.role else ("text", *COLUMNS)
+    # A string under "contents" is the prompt of a request.
+    present = [name for name in usual if name in row and (name != "contents" or isinstance(row[name], list))]
+    # A table that joins several datasets has every column in every row, and most are null.
+    filled = [name for name in present if row[name]][:1]
+    if filled and (filled == ["text"] or isinstance(row[filled[0]], str)):
+        return filled
+    replies = [name for name in REPLY_COLUMNS if row.get(name) and are_replies(row[name])]
+    return filled + replies or present[:1] or ([] if is_message(row) else [usual[0]])
+
+
+def _turns(row: dict[str, Any], column: str, selection: Selection) -> list[Turn]:
+    value = row[column]
     if isinstance(value, list):
-        return list(_turns(line, start, value, selection.role or "assistant", prompt))
-    if value is None:
-        return []
-    if not isinstance(value, str) or selection.role:
-        raise LookupError(f"{column!r} holds no {'list of messages' if selection.role else 'text'}")
-    return [Cell(value, start + 1, _SPELLING, prompt)]
+        speaker = "assistant" if column in REPLY_COLUMNS else None
+        return [turn_of(message, (column, index), speaker) for index, message in enumerate(value)]
+    if isinstance(value, dict) and is_message(value):
+        return [turn_of(value, (column,))]
+    raise LookupError(f"{column!r} holds no {'list of messages' if selection.role else 'text'}")
 
 
-def _turns(line: str, start: int, messages: list[Any], role: str, prompt: str) -> Iterator[Cell]:
-    """What the others have said so far is a turn's prompt."""
-    for at, message in zip(_starts(line, start).values(), messages, strict=True):
-        if not isinstance(message, dict) or not isinstance(speaker := message.get("role", message.get("from")), str):
-            raise LookupError("each message must be an object with a role")
-        name = "content" if "content" in message else "value"
-        content = message.get(name)
-        if _OTHER_NAMES.get(speaker.lower(), speaker.lower()) != _OTHER_NAMES.get(role.lower(), role.lower()):
-            prompt = f"{prompt}\n{_text_of(content)}"
-        elif isinstance(content, str):
-            yield Cell(content, _starts(line, at)[name] + 1, _SPELLING, prompt)
-        elif isinstance(content, list):
-            for part_at, part in zip(_starts(line, _starts(line, at)[name]).values(), content, strict=True):
-                if isinstance(part, dict) and isinstance(part.get("text"), str):
-                    yield Cell(part["text"], _starts(line, part_at)["text"] + 1, _SPELLING, prompt)
+def _note(turns: Sequence[Turn], selection: Selection, has_text: bool) -> str:
+    speakers = list(dict.fromkeys(turn.speaker[:40] for turn in turns))
+    if not has_text:
+        role = selection.role or "assistant"
+        return f"passed over, as it holds no text of the role {role!r}. Its roles are {speakers[:10]}"
+    unknown = [] if selection.role else [speaker for speaker in speakers if not is_usual(speaker)]
+    return f"passed over the turns of {unknown[:10]}. If that is a model, pass it as --role" if unknown else ""
 
 
 def _text_of(value: object) -> str:
     if isinstance(value, list):
         return "\n".join(map(_text_of, value))
     if isinstance(value, dict):
-        return _text_of(value.get("text") or value.get("content") or value.get("value"))
+        return _text_of(next(filter(None, map(value.get, ("text", "content", "value", "parts"))), None))
     return value if isinstance(value, str) else ""
 
 

@@ -19,9 +19,12 @@ def keys_in(folder: Path) -> dict[str, SafeSealKey]:
     return {path.name.removesuffix(".key"): SafeSealKey.load(path) for path in paths}
 
 
-def derived_keys(parents: Mapping[str, SafeSealKey], names_file: str) -> dict[str, SafeSealKey]:
+def derived_keys(
+    parents: Mapping[str, SafeSealKey], names_file: str, encoding: str | None = None
+) -> dict[str, SafeSealKey]:
     """One for each line's name under each parent, so that a rotated key's users are found too."""
-    users = dict.fromkeys(filter(None, map(str.strip, read_text(names_file).text.splitlines())))
+    lines = read_text(names_file, encoding, of_names=True).text.splitlines()
+    users = dict.fromkeys(filter(None, map(str.strip, lines)))
     if not users:
         raise InputError(f"{names_file} holds no user names. Write one on each line.")
     return {

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-Replacement = tuple[int, int, str]
+from ...text.edits import Replacement
 
 
 class Spelling(NamedTuple):
@@ -43,6 +43,8 @@ class Record:
     line: int | None = None
     fields: Mapping[str, Any] | None = None
     """Of a table's row. None for a heading, a title, a blank line or a whole file."""
+    note: str = ""
+    """What was passed over in the row, and why, if the user should know."""
 
     @property
     def text(self) -> str:

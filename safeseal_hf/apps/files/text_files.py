@@ -1,30 +1,17 @@
-"""Finding a text file's encoding, so that it can be written back in the same."""
+"""Reading a whole text from a file or from standard input."""
 
-import codecs
 import io
+import re
 import sys
 from dataclasses import dataclass
 from typing import IO
 
 from ...errors import InputError
-from ...schemes import MAX_CHARACTERS
+from ...inputs import MAX_CHARACTERS
+from .encoding import Encoding, encoding_of
+from .key_files import is_hex_key, is_saved_key
 
-KEY_FILE_SIGN = '"format": "safeseal-key"'
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
 _MOST_BYTES = 4 * MAX_CHARACTERS + 4
-_BLOCK = 2**20
-
-
-@dataclass(frozen=True)
-class Encoding:
-    name: str = "utf-8"
-    byte_order_mark: bytes = b""
 
 
 @dataclass(frozen=True)
@@ -33,52 +20,34 @@ class TextFile:
     encoding: Encoding
 
 
-def read_text(name: str) -> TextFile:
-    """Reads a file, or standard input for "-"."""
+def read_text(name: str, encoding: str | None = None, of_names: bool = False) -> TextFile:
+    """Reads a file, or standard input for "-". A key is refused, but a file `of_names` may be all in hex."""
     if name == "-":
-        return read_whole(sys.stdin.buffer, name)
-    with open(name, "rb") as file:
-        return read_whole(file, name)
+        read = read_whole(sys.stdin.buffer, name, encoding)
+    else:
+        with open(name, "rb") as file:
+            read = read_whole(file, name, encoding)
+    refuse_key(read.text, name, of_names)
+    return read
 
 
-def read_whole(file: IO[bytes], name: str) -> TextFile:
+def read_whole(file: IO[bytes], name: str, given: str | None = None) -> TextFile:
+    """Decodes all of an open file, unless it is too long to be one text."""
     content = file.read(_MOST_BYTES + 1)
     if len(content) <= _MOST_BYTES:
-        encoding = encoding_of(io.BytesIO(content), name)
+        encoding = encoding_of(io.BytesIO(content), title_of(name), given)
         if len(text := content.removeprefix(encoding.byte_order_mark).decode(encoding.name)) <= MAX_CHARACTERS:
             return TextFile(text, encoding)
-    raise InputError(f"{_title(name)} is longer than the limit of {MAX_CHARACTERS:,} characters. Split it.")
+    raise InputError(f"{title_of(name)} is longer than the limit of {MAX_CHARACTERS:,} characters. Split it.")
 
 
-def encoding_of(file: IO[bytes], name: str) -> Encoding:
-    """Without a byte order mark it is UTF-8, else Windows-1252."""
-    start = file.read(4)
-    declared = [Encoding(encoding, mark) for mark, encoding in _MARKS if start.startswith(mark)]
-    for encoding in declared[:1] or [Encoding("utf-8"), Encoding("cp1252")]:
-        file.seek(len(encoding.byte_order_mark))
-        if (opening := _opening(file, encoding.name)) is None or opening.startswith("%PDF-"):
-            continue
-        if KEY_FILE_SIGN in opening:
-            raise InputError(f"{_title(name)} is a key file, not a text. Pass it with --key-file.")
-        return encoding
-    raise InputError(
-        f"{_title(name)} is not plain text in UTF-8, Windows-1252, or UTF-16 with a byte order mark. "
-        "Save it as UTF-8 text."
-    )
+def refuse_key(opening: str, name: str, allows_hex: bool = False) -> None:
+    """Stops a key that was given as a text, since texts are quoted in errors and reports."""
+    # Digits without a letter among them are a list of numbers.
+    if is_saved_key(opening) or (not allows_hex and is_hex_key(opening) and re.search("[a-fA-F]", opening)):
+        raise InputError(f"{title_of(name)} is a key file, not a text. Pass it with --key-file.")
 
 
-def _opening(file: IO[bytes], encoding: str) -> str | None:
-    """The first characters, if the whole file is text in this encoding."""
-    opening = ""
-    try:
-        for text in codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), encoding):
-            if "\0" in text:
-                return None
-            opening = opening or text[:100]
-    except UnicodeDecodeError:
-        return None
-    return opening
-
-
-def _title(name: str) -> str:
+def title_of(name: str) -> str:
+    """What a message calls the file."""
     return "Standard input" if name == "-" else name

@@ -13,11 +13,11 @@ from .records import Selection
 from .sources import source_of
 
 
-def read_table(name: str, split: str, column: str, limit: int | None = None) -> Dataset:
+def read_table(name: str, split: str, column: str, limit: int | None = None, encoding: str | None = None) -> Dataset:
     """A plain text file gives a row for each line. `split` applies where the source has splits."""
     path = Path(name)
     if path.is_file() and path.suffix.lower() != ".parquet":
-        rows = list(islice(_rows(name, column), limit))
+        rows = list(islice(_rows(name, column, encoding), limit))
         columns = dict.fromkeys(key for row in rows for key in row)
         # Only the texts need their type, and other columns may mix several.
         return Dataset.from_dict({key: [_plain(row.get(key)) for row in rows] for key in columns or [column]})
@@ -35,11 +35,11 @@ def read_table(name: str, split: str, column: str, limit: int | None = None) -> 
     return table if limit is None else table.select(range(min(limit, len(table))))
 
 
-def _rows(name: str, column: str) -> Iterator[dict[str, Any]]:
-    source = source_of(name, Selection())
+def _rows(name: str, column: str, encoding: str | None) -> Iterator[dict[str, Any]]:
+    source = source_of(name, Selection(), encoding=encoding)
     if source.format == "text":
         return ({column: line.rstrip("\r\n")} for line in source.lines() if line.strip())
-    records = source_of(name, Selection(column)).records()
+    records = source_of(name, Selection(column), encoding=encoding).records()
     return ({**record.fields, column: record.text} for record in records if record.fields and record.cells)
 
 

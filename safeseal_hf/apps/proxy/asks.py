@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...lookup.inputs import checked_text
-from ...lookup.protection.requested import Source
-from ...marking.limits import prompt_text
+from ...inputs import checked_text
+from ...text.protection.requested import CopyIndex
+from ...text.request import prompt_text
 from .bodies import Json
 from .refusals import Refusal, invalid
 
@@ -24,8 +24,8 @@ class Prompt:
     lead: str = ""
 
     @cached_property
-    def source(self) -> Source:
-        return Source(self.text)
+    def source(self) -> CopyIndex:
+        return CopyIndex(self.text)
 
 
 class Ask:
@@ -78,7 +78,9 @@ def _chat_prompt(body: Json) -> Prompt:
     if not isinstance(messages, list) or not messages or not all(isinstance(one, dict) for one in messages):
         raise invalid("messages must be an array of one message or more.", "messages")
     text = prompt_text([*messages, predicted] if isinstance(predicted, dict) else messages)
-    return Prompt(text, prompt_text(messages[-1:]) if body.get("continue_final_message") else "")
+    # Many servers go on from a last message of the assistant without being told to.
+    continues = body.get("continue_final_message") or messages[-1].get("role") == "assistant"
+    return Prompt(text, prompt_text(messages[-1:]) if continues else "")
 
 
 def _completion_prompts(body: Json) -> list[Prompt]:

@@ -1,7 +1,7 @@
 """Reading JSON from callers and from the upstream server, within limits."""
 
 import json
-from collections.abc import AsyncIterable, AsyncIterator
+from collections.abc import AsyncIterable
 from typing import Any, NoReturn
 
 MOST_BYTES = 32 * 2**20
@@ -24,29 +24,7 @@ async def whole(chunks: AsyncIterable[bytes]) -> bytes:
     return bytes(body)
 
 
-async def event_data(chunks: AsyncIterable[bytes]) -> AsyncIterator[bytes]:
-    """The data of each server-sent event, and nothing for a comment. Lines are cut as bytes, since text has U+2028."""
-    line, data = bytearray(), bytearray()
-    async for chunk in chunks:
-        for part in chunk.splitlines(keepends=True):
-            line += part
-            if len(line) + len(data) > MOST_BYTES:
-                raise TooLargeError
-            if not line.endswith(b"\n"):
-                continue
-            if line.startswith(b"data:"):
-                data += line[5:]
-            elif line.startswith(b":"):
-                yield b""
-            elif not line.strip() and data:
-                yield bytes(data.strip())
-                data.clear()
-            line.clear()
-    if rest := (data + line[5:] if line.startswith(b"data:") else data).strip():
-        yield bytes(rest)
-
-
-def parse_object(content: bytes) -> Json:
+def parse_object(content: bytes | str) -> Json:
     """Raises a ValueError whose message quotes none of the content."""
     too_deep = ValueError(f"it is nested deeper than the limit of {DEEPEST} levels")
     try:

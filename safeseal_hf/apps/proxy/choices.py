@@ -5,16 +5,25 @@ from typing import Any
 
 import torch
 
-from ...evidence.weighing import rank_under
 from ...keys import SafeSealKey, key_for
-from ...marking.limits import Limits
-from ...marking.marker import Marker
-from ...schemes import Scheme
+from ...marking.marker import CheckingMarker
+from ...marking.results import checked_requirement
+from ...marking.streaming.cutter import DEFAULT_LAG, cutter_for
+from ...schemes.base import Scheme, checked_strength
+from ...text.request import Limits
 from .bodies import Json
 from .refusals import invalid
 
 MOST_TERMS, LONGEST_TERM = 1_000, 1_000
-_OPTIONS: dict[str, type] = {"user": str, "strength": str, "protect": list, "never_use": list, "skip": bool}
+_OPTIONS: dict[str, type] = {
+    "user": str,
+    "strength": str,
+    "protect": list,
+    "never_use": list,
+    "skip": bool,
+    "require": str,
+    "lag": str,
+}
 _JSON_NAMES = {str: "a string", list: "an array of strings", bool: "true or false"}
 
 
@@ -26,20 +35,24 @@ class Choices:
     limits: Limits
     device: torch.device
     skip: bool = False
+    require: str | None = None
+    lag: str = DEFAULT_LAG
 
-    def marker(self) -> Marker:
-        rank = rank_under(self.key, self.scheme.name)
-        return Marker(self.scheme, self.scheme.strength(self.strength), rank, self.device)
+    def marker(self) -> CheckingMarker:
+        return CheckingMarker(self.scheme, self.key, self.strength, self.device)
 
     def changed_by(self, options: Json) -> "Choices":
         given = {name: _checked(name, value) for name, value in options.items() if value is not None}
-        self.scheme.strength(strength := given.get("strength", self.strength))
+        strength = checked_strength(given.get("strength", self.strength))
+        cutter_for(lag := given.get("lag", self.lag))
         return replace(
             self,
             key=key_for(given.get("user"), self.key),
             strength=strength,
             limits=self.limits.plus(given.get("protect"), given.get("never_use")),
             skip=given.get("skip", False),
+            lag=lag,
+            require=checked_requirement(given.get("require", self.require)),
         )
 
 

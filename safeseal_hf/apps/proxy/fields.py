@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from ...lookup.inputs import checked_text
-from ...marking.limits import Request
-from ...marking.results import MarkedText, summary_of
-from ...marking.streaming.cutter import Cutter, Unit
+from ...errors import NotMarkedError
+from ...inputs import checked_text
+from ...marking.results import MarkedText, required, summary_of
+from ...marking.streaming.cutter import Unit, cutter_for
 from ...marking.streaming.stream import MarkingStream
+from ...schemes.base import EMPTY
+from ...text.request import Request
 from .asks import Prompt
 from .bodies import Json
 from .choices import Choices
@@ -17,7 +19,7 @@ from .workers import Workers
 SKIPPED_BY_CALLER = "the caller asked to skip it"
 JSON_MODE = "the reply is JSON"
 FAILED = "marking failed"
-_OUTCOMES = {None: "marked", SKIPPED_BY_CALLER: "skipped_by_caller", JSON_MODE: "json", FAILED: "failed"}
+_OUTCOMES = {SKIPPED_BY_CALLER: "skipped_by_caller", JSON_MODE: "json", FAILED: "failed"}
 _PROMPT_CHARACTERS_A_CHARACTER = 100  # Indexing a prompt is that much quicker than marking.
 
 
@@ -35,11 +37,11 @@ class Job:
 class Field:
     def __init__(self, job: Job, prompt: Prompt, may_be_json: bool = False) -> None:
         self._job, self._prompt, self._may_be_json = job, prompt, may_be_json
-        self._cutter = Cutter()
+        self._cutter, self._length = cutter_for(job.choices.lag), 0
         self._stream: MarkingStream | None = None
         self._passed = SKIPPED_BY_CALLER if job.choices.skip else None
-        self.marked = MarkedText("", [], 1.0, self._passed)
-        """So far. It holds the text only after `whole`."""
+        self.marked = MarkedText("", [], 1.0, self._passed or EMPTY, "unmarked")
+        """While it streams, only the edits are up to date. `finish` settles the rest."""
 
     async def whole(self, text: str) -> str:
         self._look_at(text)
@@ -62,9 +64,31 @@ class Field:
         unit = self._cutter.rest()
         return await self._piece(unit) if unit.text else ""
 
+    async def finish(self) -> None:
+        """Tests what a stream has given out."""
+        if self._stream and not self._passed:
+            try:
+                self.marked = await self._job.workers.run(self._stream.result, self._length)
+            except Exception as error:
+                self._fail(error)
+
+    def meet_requirement(self) -> None:
+        """Refuses a text whose mark is required and would not be found. A caller's own `skip` goes before that."""
+        if self._passed == SKIPPED_BY_CALLER:
+            return
+        try:
+            required(self.marked, self._job.choices.require)
+        except NotMarkedError:
+            self.report()
+            # Its p-value is left out, since a caller with no token would learn it.
+            raise Refusal(
+                422, "not_marked", "A mark is required, and this text took none that would be found."
+            ) from None
+
     def report(self) -> Json:
-        """To be asked once, at the end."""
-        self._job.metrics.texts.labels(_OUTCOMES.get(self.marked.skipped, "unmarkable")).inc()
+        """Counts the text in the metrics, and so is to be asked once, at the end."""
+        outcome = _OUTCOMES.get(self.marked.skipped, "unmarkable") if self.marked.skipped else self.marked.status
+        self._job.metrics.texts.labels(outcome).inc()
         return summary_of(self.marked, self._job.choices.scheme.name, self._job.choices.key.fingerprint)
 
     def _look_at(self, text: str) -> None:
@@ -89,7 +113,7 @@ class Field:
     def _mark_unit(self, unit: Unit) -> str:
         self._stream = stream = self._stream or MarkingStream(self._job.choices.marker(), self._request(""))
         piece = stream.mark(unit)
-        self.marked = MarkedText("", stream.edits, stream.p_value, stream.skipped)
+        self.marked, self._length = replace(self.marked, edits=stream.edits), self._length + len(piece)
         return piece
 
     def _request(self, text: str) -> Request:
@@ -99,7 +123,7 @@ class Field:
         return len(text) + len(self._prompt.text) // _PROMPT_CHARACTERS_A_CHARACTER
 
     def _pass(self, reason: str) -> None:
-        self._passed, self.marked = reason, replace(self.marked, skipped=reason)
+        self._passed, self.marked = reason, replace(self.marked, skipped=reason, status="unmarked")
 
     def _fail(self, error: Exception) -> None:
         log_failure(error)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...marking.results import moved
+from ...text.edits import moved
 from .asks import Ask
 from .bodies import Json
 from .fields import FAILED, Field, Job
@@ -72,6 +72,7 @@ class _Choice:
     async def whole(self, given: Json) -> Json:
         message = self._message_in(given, "message")
         texts = {name: await self._field(name).whole(text) for name, text in _texts_in(message).items()}
+        self._meet_requirement()
         return self._built(given, "message", message, texts, is_last=True)
 
     async def step(self, given: Json, is_last: bool = False) -> Json | None:
@@ -88,9 +89,17 @@ class _Choice:
                 texts[name] = texts.get(name, "") + await field.flush()
         ends = is_last and not self.is_finished
         self.is_finished |= is_last
+        if ends:
+            for field in self._fields.values():
+                await field.finish()
+            self._meet_requirement()
         if ends or others or delta.get("role") or self._echo or any(texts.values()):
             return self._built(given, "delta", delta, texts, ends)
         return None
+
+    def _meet_requirement(self) -> None:
+        if content := self._fields.get("content"):
+            content.meet_requirement()
 
     def _field(self, name: str) -> Field:
         if name not in self._fields:

@@ -7,12 +7,12 @@ from urllib.parse import quote
 from fastapi import Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from ...detection.exact import checked_fpr, judge
-from ...detection.suspect import read_suspect
-from ...evidence.weighing import rank_under
-from ...lookup.inputs import checked_text
-from ...marking.limits import prompt_text
-from ...schemes import DEFAULT_FPR
+from ...detection.verdict import checked_fpr, judge
+from ...inputs import checked_text
+from ...schemes.base import DEFAULT_FPR
+from ...schemes.registry import rank_under
+from ...schemes.views import read_views
+from ...text.request import prompt_text
 from .access import TOKEN_HEADER, HourlyLimit, Role, Secrets
 from .asks import OPTIONS_FIELD, Ask, Prompt, refuse_grammars, refuse_what_reveals
 from .bodies import Json, parse_object
@@ -62,6 +62,7 @@ class Routes:
         text, prompt = checked_text(body.pop("text", None), "text"), Prompt(prompt_text(body.pop("prompt", None)))
         field = Field(replace(self.job, choices=self.job.choices.changed_by(body)), prompt)
         marked = await field.whole(text)
+        field.meet_requirement()
         return json_response({"text": marked, "edits": list(map(asdict, field.marked.edits)), **field.report()})
 
     async def detect(self, request: Request) -> Response:
@@ -74,10 +75,15 @@ class Routes:
             self._admit_partner(fpr)
         scheme, rank = choices.scheme, rank_under(choices.key, choices.scheme.name)
         found = await self.job.workers.run(
-            lambda: judge(read_suspect(text, scheme, choices.device), rank, fpr), len(text)
+            lambda: judge(read_views(scheme, text, choices.device), rank, fpr), len(text)
         )
         # Fine steps of the p-value would show which word to change next.
-        coarse = {"verdict": found.verdict, "p_value": 10.0 ** math.ceil(math.log10(found.p_value))}
+        coarse = {
+            "verdict": found.verdict,
+            "reason": found.reason,
+            "basis": found.basis,
+            "p_value": 10.0 ** math.ceil(math.log10(found.p_value)),
+        }
         about = {"scheme": scheme.name, "key_fingerprint": choices.key.fingerprint}
         return json_response(about | (asdict(found) if role == "owner" else coarse))
 

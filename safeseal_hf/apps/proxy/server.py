@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import uvicorn
 from fastapi import FastAPI
 
-from ...marking.limits import Request
-from ...marking.marker import WARM_UP_TEXT
+from ...marking.watermarker import WARM_UP_TEXT
+from ...text.request import Request
 from .access import HourlyLimit, Secrets
 from .choices import Choices
 from .fields import Job

@@ -1,5 +1,6 @@
 """The model server behind the proxy."""
 
+import asyncio
 import json
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
@@ -11,14 +12,15 @@ from fastapi.responses import StreamingResponse
 
 from ...errors import InputError
 from .access import Secrets
-from .bodies import Json, event_data, parse_object, whole
+from .bodies import MOST_BYTES, Json, parse_object, whole
 from .refusals import Refusal, json_response, log_failure
 from .replies import Reply, misshapen
 
 _TIMEOUT = httpx2.Timeout(600, connect=10)
 _SENT = ("api-key", "idempotency-key", "openai-", "x-request-id", "x-client-request-id")
 _RETURNED = ("retry-after", "x-should-retry", "x-ratelimit-", "openai-", "x-request-id", "www-authenticate")
-_DONE = b"[DONE]"
+_DONE = "[DONE]"
+_KEEP_ALIVE_SECONDS = 10
 
 
 class Upstream:
@@ -103,7 +105,7 @@ async def _events(response: httpx2.Response, reply: Reply) -> AsyncIterator[byte
                 yield _event(chunk)
         if rest := await reply.rest():
             yield _event(rest)
-        yield b"data: " + _DONE + b"\n\n"
+        yield f"data: {_DONE}\n\n".encode()
     except Refusal as refusal:
         yield _event(refusal.body)
     except Exception as error:
@@ -112,12 +114,22 @@ async def _events(response: httpx2.Response, reply: Reply) -> AsyncIterator[byte
 
 
 async def _chunks(response: httpx2.Response, reply: Reply) -> AsyncIterator[Json | None]:
-    """None stands for a comment, which keeps the connection alive."""
+    """None stands for a silence, in which the caller's connection must be kept alive."""
+    events = aiter(httpx2.EventSource(response, MOST_BYTES))
     with _failures():
-        async for data in event_data(response.aiter_bytes()):
-            if data == _DONE:
+        while True:
+            coming = asyncio.ensure_future(anext(events, None))
+            try:
+                while not (await asyncio.wait([coming], timeout=_KEEP_ALIVE_SECONDS))[0]:
+                    yield None
+            finally:
+                coming.cancel()
+            if (event := coming.result()) is None:
+                break
+            if (data := event.data.strip()) == _DONE:
                 return
-            yield parse_object(data) if data else None
+            if data:
+                yield parse_object(data)
     if not reply.is_finished:
         raise _broken("the stream ended early")
 

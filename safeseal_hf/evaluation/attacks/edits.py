@@ -4,9 +4,9 @@ import random
 import re
 from functools import cache
 
-from ...lookup.language import FUNCTION_WORDS
-from ...lookup.spelling import cased_like
-from ...lookup.wordnet import load_wordnet
+from ...models.wordnet import load_wordnet
+from ...text.language import FUNCTION_WORDS
+from ...text.spelling import cased_like
 
 _WORD = re.compile(r"(?<![\w'’-])[A-Za-z]{3,}(?![\w'’-])")
 _CYRILLIC = dict(zip("aceopxyijsABCEHKMOPTX", "асеорхуіјѕАВСЕНКМОРТХ", strict=True))

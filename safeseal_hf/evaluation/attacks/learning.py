@@ -7,16 +7,16 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from ...lookup.lexicon import load_lexicon
-from ...lookup.segments import WORD
-from ...lookup.table import Candidate, LookupTable
-from ...marking.limits import Request, with_winners
-from ...marking.paper import playing_sites
-from ...schemes import V1
+from ...lookup.english.lexicon import load_lexicon
+from ...lookup.english.table import EnglishCandidate, EnglishTable
+from ...lookup.limits import playing_sites, with_winners
+from ...text.request import Request
+from ...text.segments import WORD
 
 _LONGEST_PHRASE = 3
 _PRIOR_COUNT = 5
 _LEAST_Z = 0.5
+_LEAST_FIT = 0.75
 
 
 class Preferences:
@@ -31,16 +31,16 @@ class Preferences:
         (own, own_variance), (others, others_variance) = self._excess(lemma), self._excess(other)
         return (own - others) / math.sqrt(own_variance + others_variance)
 
-    def forge(self, text: str, table: LookupTable) -> str:
+    def forge(self, text: str, table: EnglishTable) -> str:
         return self._edited(text, table, 1)
 
-    def scrub(self, text: str, table: LookupTable) -> str:
+    def scrub(self, text: str, table: EnglishTable) -> str:
         return self._edited(text, table, -1)
 
-    def _edited(self, text: str, table: LookupTable, sign: int) -> str:
+    def _edited(self, text: str, table: EnglishTable, sign: int) -> str:
         """Only by edits that the marker would think safe."""
-        sites = playing_sites(Request(text), table, V1.strength("balanced"), fewest=1)
-        winners: dict[int, Candidate] = {}
+        sites = playing_sites(Request(text), table, _LEAST_FIT)
+        winners: dict[int, EnglishCandidate] = {}
         for index, site in enumerate(sites):
             leads = {new: sign * self.lead(new.lemma, site.lemma) for new in site.candidates}
             if max(leads.values()) >= _LEAST_Z:

@@ -9,12 +9,12 @@ from typing import Any
 import torch
 from transformers import AutoModelForSeq2SeqLM, AutoTokenizer
 
-from ...lookup.analyzer import get_analyzer
-from ...lookup.loading import load_quietly
-from ...lookup.segments import WORD, blocks, sentences
-from ...lookup.spans import Range
-from ...lookup.spelling import cased_like
-from ...marking.results import apply_changes
+from ...lookup.english.analyzer import get_analyzer
+from ...models.loading import load_quietly
+from ...text.edits import apply_replacements
+from ...text.segments import WORD, blocks, sentences
+from ...text.spans import Range
+from ...text.spelling import cased_like
 from ..language_models import Generator, batches_of
 
 DIPPER = "kalpeshk2011/dipper-paraphraser-xxl"
@@ -45,7 +45,7 @@ def paraphrase(texts: Sequence[str], name: str, seed: int, device: str) -> list[
         )
         answers.update(zip(batch, tokenizer.batch_decode(output, skip_special_tokens=True), strict=True))
     return [
-        apply_changes(text, [(start, end, answers[text[start:end]]) for start, end in its])[0]
+        apply_replacements(text, [(start, end, answers[text[start:end]]) for start, end in its])[0]
         for text, its in zip(texts, spans, strict=True)
     ]
 
@@ -62,7 +62,7 @@ def rewrite_surprises(text: str, device: str) -> str:
             fillers = (encoder.vocabulary.spelling(token).strip() for token in expectation.likeliest.tolist())
             new = next((word for word in fillers if word.isalpha() and word.lower() != old.lower()), old)
             changes.append((first + start, first + end, cased_like(old, new)))
-    return apply_changes(text, changes)[0]
+    return apply_replacements(text, changes)[0]
 
 
 @torch.inference_mode()

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from ...evidence.tail import SMALLEST_P
+from ...schemes.base import SMALLEST_P
 from ..corpus import Row
-from ..intervals import auc_interval, interval, rate_interval
+from ..intervals import LEVELS, auc_interval, interval, rate_interval
 from ..metrics import DetectionRates
-from ..rates import LEVELS
 from .results import Figure
 
 Observed = Sequence[tuple[Row, float]]

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-METHODS = ("v1", "paper", "kgw", "synthid", "exp", "sir", "tw", "lw", "dtm")
+from ...schemes.registry import DEFAULT_SCHEME, scheme_names
+
+METHODS = (*scheme_names(), "kgw", "synthid", "exp", "sir", "tw", "lw", "dtm")
 ATTACKS = (
     *("deletion", "insertion", "cropping", "dilution", "look-alikes"),
     *("substitution-10", "substitution-30", "substitution-70"),
@@ -31,7 +33,9 @@ class Size:
 
 
 SIZES = {
-    "quick": Size(30, 10, 10, 6, (100,), 100, ("v1", "kgw", "lw"), ("deletion", "substitution-30"), COMMON_STUDIES),
+    "quick": Size(
+        30, 10, 10, 6, (100,), 100, (DEFAULT_SCHEME, "kgw", "lw"), ("deletion", "substitution-30"), COMMON_STUDIES
+    ),
     "full": Size(300, 50, 100, 18, (100, 300, 1_000, 3_000), 500, METHODS, ATTACKS, STUDIES),
 }
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ...errors import InputError
+from ...schemes.registry import family_of, scheme_names
 from .built_in import Kgw, SynthId
 from .dtm import Dtm
 from .interface import Method
@@ -20,8 +21,9 @@ def method_named(name: str, device: str) -> Method:
     if name in _BASELINES:
         return _BASELINES[name]()
     scheme, _, strength = name.partition("+")
-    if scheme.partition(":")[0] in ("v1", "paper"):
+    if family_of(scheme) in scheme_names():
         return SafeSeal(scheme, strength or "balanced", device)
     if name.rpartition(":")[0]:
         return own_method(name)
-    raise InputError(f"Unknown method {name!r}. Choose from v1, paper, {', '.join(_BASELINES)}, or give file.py:Class.")
+    known = ", ".join([*scheme_names(), *_BASELINES])
+    raise InputError(f"Unknown method {name!r}. Choose from {known}, or give file.py:Class.")

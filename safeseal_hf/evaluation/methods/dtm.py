@@ -8,10 +8,9 @@ import torch
 from torch import Tensor
 
 from ...errors import SetupError
-from ...lookup.changes import Change
-from ...lookup.segments import sentences
-from ...lookup.spelling import cased_like
-from ...marking.results import apply_changes
+from ...text.edits import Replacement, apply_replacements
+from ...text.segments import sentences
+from ...text.spelling import cased_like
 from ..language_models import Generator, batches_by_length, fine_tune
 from .interface import Editing, normal_tail
 from .words import SentenceEncoder, words_in
@@ -42,13 +41,15 @@ class Dtm(Editing):
 
     def mark(self, text: str, key: int) -> str:
         swaps = ((first, self._swap(text[first:last])) for first, last in sentences(text))
-        return apply_changes(text, [(first + swap[0], first + swap[1], swap[2]) for first, swap in swaps if swap])[0]
+        return apply_replacements(text, [(first + swap[0], first + swap[1], swap[2]) for first, swap in swaps if swap])[
+            0
+        ]
 
     def p_values(self, text: str, keys: Sequence[int]) -> list[float]:
         centre, spread = self._usual_score
         return [normal_tail((self._score(text) - centre) / spread)] * len(keys)
 
-    def _swap(self, sentence: str) -> Change | None:
+    def _swap(self, sentence: str) -> Replacement | None:
         """Of each word's nearest neighbour, the one that moves the sentence least."""
         words = [word for word in words_in(sentence) if word.is_content and word.text in self._rows]
         if not words:
@@ -59,7 +60,7 @@ class Dtm(Editing):
             others = (self._words[row] for row in rows if not self._words[row].startswith(word.text[:_STEM]))
             if new := next(others, None):
                 swaps.append((word.start, word.end, cased_like(sentence[word.start : word.end], new)))
-        versions = [apply_changes(sentence, [swap])[0] for swap in swaps]
+        versions = [apply_replacements(sentence, [swap])[0] for swap in swaps]
         return max(zip(self._encoder.similarities(sentence, versions), swaps, strict=True))[1] if swaps else None
 
     @cached_property

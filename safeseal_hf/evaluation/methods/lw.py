@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ...lookup.spelling import cased_like
-from ...lookup.wordnet import load_wordnet
-from ...marking.results import apply_changes
+from ...models.wordnet import load_wordnet
+from ...text.edits import apply_replacements
+from ...text.spelling import cased_like
 from ..language_models import Generator
 from .interface import Editing, binomial_tail, number_for
 from .words import Word, words_in
@@ -39,7 +39,7 @@ class Lw(Editing):
             for word in _adjectives(text)
             if word.text in self._groups
         ]
-        return apply_changes(text, changes)[0]
+        return apply_replacements(text, changes)[0]
 
     def p_values(self, text: str, keys: Sequence[int]) -> list[float]:
         """A group counts once, by its first word in the text."""

@@ -7,11 +7,11 @@ from typing import Any
 import torch
 from transformers import AutoModelForMaskedLM, AutoTokenizer
 
-from ...lookup.language import FUNCTION_WORDS
-from ...lookup.loading import load_quietly
-from ...lookup.segments import sentences
-from ...lookup.spelling import cased_like
-from ...marking.results import apply_changes
+from ...models.loading import load_quietly
+from ...text.edits import apply_replacements
+from ...text.language import FUNCTION_WORDS
+from ...text.segments import sentences
+from ...text.spelling import cased_like
 from ..language_models import Generator
 from .interface import Editing, binomial_tail, number_for
 from .words import SentenceEncoder, Word, words_in
@@ -45,7 +45,7 @@ class Tw(Editing):
                     if (new := self._closest(left, word, right, options)) != word.text:
                         changes.append((word.start, word.end, cased_like(old, new)))
                 before = new
-        return apply_changes(text, changes)[0]
+        return apply_replacements(text, changes)[0]
 
     def p_values(self, text: str, keys: Sequence[int]) -> list[float]:
         """Each pair of words counts once."""

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import torch
 from transformers import AutoModel, AutoTokenizer
 
-from ...lookup.language import FUNCTION_WORDS
-from ...lookup.loading import load_quietly
-from ...lookup.parser import load_parser
+from ...models.loading import load_quietly
+from ...models.parser import load_parser
+from ...text.language import FUNCTION_WORDS
 
 SENTENCE_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 _CONTENT = ("NOUN", "VERB", "ADJ", "ADV")

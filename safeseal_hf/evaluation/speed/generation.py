@@ -10,7 +10,7 @@ from transformers import AutoModelForCausalLM, AutoTokenizer, SynthIDTextWaterma
 
 from ...keys import throwaway_key
 from ...marking.watermarker import SafeSealWatermarker
-from ...schemes import DEFAULT_GENERATOR
+from ...models.checkpoints import DEFAULT_GENERATOR
 from .clock import timed
 
 TEXTS_A_ROUND = 6
@@ -21,7 +21,7 @@ _SYNTHID_LAYERS = 30  # As Google's own configuration has.
 
 def time_generation(texts: Sequence[str], rounds: int, tokens: int = _TOKENS) -> dict[str, float]:
     """Each overhead is a share of the time that plain generation takes."""
-    name, revision = DEFAULT_GENERATOR
+    name, revision = DEFAULT_GENERATOR.name, DEFAULT_GENERATOR.revision
     tokenizer: Any = AutoTokenizer.from_pretrained(name, revision=revision)
     model: Any = AutoModelForCausalLM.from_pretrained(name, revision=revision, dtype=torch.float32)
     watermarks = {

@@ -10,9 +10,9 @@ from itertools import cycle
 from statistics import mean, median
 
 from ...keys import throwaway_key
-from ...lookup.protection.structure import protect_structure
 from ...marking.watermarker import SafeSealWatermarker
-from ...schemes import V1
+from ...models.checkpoints import DISTILROBERTA
+from ...text.protection.structure import protect_structure
 from .clock import timed
 
 _OURS = """
@@ -22,9 +22,9 @@ SafeSealWatermarker().mark(json.loads(input()), SafeSealKey.generate())
 """
 _LOADING = f"""
 from transformers import AutoModelForMaskedLM, AutoTokenizer
-from safeseal_hf.lookup.parser import load_parser
+from safeseal_hf.models.parser import load_parser
 for kind in (AutoTokenizer, AutoModelForMaskedLM):
-    kind.from_pretrained({V1.encoder.name!r}, revision={V1.encoder.revision!r}, local_files_only=True)
+    kind.from_pretrained({DISTILROBERTA.name!r}, revision={DISTILROBERTA.revision!r}, local_files_only=True)
 load_parser()
 """
 

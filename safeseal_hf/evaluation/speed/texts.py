@@ -12,7 +12,8 @@ from transformers import AutoModelForMaskedLM, AutoTokenizer
 from ...detection.modeling import SafeSealDetector
 from ...keys import SafeSealKey, throwaway_key
 from ...marking.watermarker import SafeSealWatermarker
-from ...schemes import V1
+from ...models.checkpoints import DISTILROBERTA
+from ...schemes.registry import DEFAULT_SCHEME
 from .clock import timed
 
 WARM_UP = 5
@@ -20,9 +21,11 @@ WARM_UP = 5
 
 def time_texts(texts: Sequence[str]) -> dict[str, float]:
     """Medians. The plain pass is that of transformers in float32, with and without the output head."""
-    tokenizer: Any = AutoTokenizer.from_pretrained(V1.encoder.name, revision=V1.encoder.revision)
-    model = AutoModelForMaskedLM.from_pretrained(V1.encoder.name, revision=V1.encoder.revision, dtype=torch.float32)
-    marker, detector = SafeSealWatermarker(), SafeSealDetector.from_scheme(V1.name)
+    tokenizer: Any = AutoTokenizer.from_pretrained(DISTILROBERTA.name, revision=DISTILROBERTA.revision)
+    model = AutoModelForMaskedLM.from_pretrained(
+        DISTILROBERTA.name, revision=DISTILROBERTA.revision, dtype=torch.float32
+    )
+    marker, detector = SafeSealWatermarker(), SafeSealDetector.from_scheme(DEFAULT_SCHEME)
     times: dict[str, list[float]] = defaultdict(list)
     held = []
     for index, text in enumerate(texts):

@@ -4,19 +4,25 @@ Each cut depends on the text alone, and never on how it arrived.
 """
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...lookup.protection.code import looks_like_code
-from ...lookup.protection.wording import LONGEST_VERSE_LINE
-from ...lookup.segments import LIST_MARK, SENTENCE_STOP
+from ...errors import InputError
+from ...text.protection.code import looks_like_code
+from ...text.protection.markdown import SPECIAL_TOKEN
+from ...text.protection.wording import LONGEST_VERSE_LINE
+from ...text.segments import LIST_MARK, SENTENCE_STOP
 
 LONGEST_UNIT = 2_000
+DEFAULT_LAG = "sentence"
+LAGS = (DEFAULT_LAG, "paragraph")
+_PARAGRAPH = 500
 _LONG_UNIT = 400
 _PLACE = re.compile(
     r"(?P<blank>\n[ \t\r]{0,8}\n)"
     rf"|(?P<stop>{SENTENCE_STOP} {{1,8}}(?=[^\sa-z]))"
-    r"|\n(?=[ \t]{0,16}(?!==|--)\S[\s\S])"  # Not before a heading's underline.
+    r"|\n(?=[ \t]{0,16}(?!==|--|~~~~)\S[\s\S])"  # Not before a heading's underline.
 )
 _LONGEST_MATCH = 24
 _ENDED = re.compile(r"[.!?:][\"”’')*]{0,3}$")
@@ -59,6 +65,12 @@ class Cutter:
         self._scanned = max(self._scanned, len(text) - _LONGEST_MATCH)
         if len(text) <= LONGEST_UNIT:
             return None
+        # Text in lower case has no sure end of a sentence, and text that runs on has none at all.
+        for pause in (". ", ", "):
+            if (end := text.rfind(pause, LONGEST_UNIT // 2, LONGEST_UNIT) + len(pause)) > len(pause) and self._may_end(
+                text[:end], in_line=True
+            ):
+                return Unit(text[:end])
         gap = max(text.rfind(space, LONGEST_UNIT // 2, LONGEST_UNIT) for space in " \n")
         return Unit(text[: gap + 1 or LONGEST_UNIT], is_forced=True)
 
@@ -76,5 +88,31 @@ class Cutter:
 
 
 def _is_unclosed(line: str) -> bool:
+    line = SPECIAL_TOKEN.sub("", line)
     maths = line if line.count("$") % 2 else line.replace("$", "")
     return len(_STARS.findall(line)) % 2 == 1 or bool(_UNCLOSED_ON_LINE.search(maths))
+
+
+class HoldingCutter(Cutter):
+    """Holds back about a paragraph, so that the stream's last unit has variants enough for a seal."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._held: deque[Unit] = deque()
+
+    def feed(self, chunk: str) -> Iterator[Unit]:
+        for unit in super().feed(chunk):
+            self._held.append(unit)
+            while sum(len(one.text) for one in self._held) - len(self._held[0].text) >= _PARAGRAPH:
+                yield self._held.popleft()
+
+    def rest(self) -> Unit:
+        held, self._held = self._held, deque()
+        held.append(super().rest())
+        return Unit("".join(unit.text for unit in held), is_last=True)
+
+
+def cutter_for(lag: object) -> Cutter:
+    if lag not in LAGS:
+        raise InputError(f"lag must be {' or '.join(map(repr, LAGS))}.")
+    return Cutter() if lag == DEFAULT_LAG else HoldingCutter()

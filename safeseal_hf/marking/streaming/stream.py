@@ -5,41 +5,35 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ...errors import InputTypeError
-from ...lookup.segments import WORD
-from ..budget import MARKED
-from ..limits import Request
-from ..marker import Marker
-from ..results import EMPTY, Edit, why_skipped
-from .cutter import Cutter, Unit
-from .units import mark_unit
+from ...inputs import MAX_CHARACTERS
+from ...schemes.base import Edited
+from ...text.edits import Edit
+from ...text.request import Request
+from ...text.segments import WORD
+from ..marker import CheckingMarker
+from ..results import MarkedText, Status, required
+from .cutter import DEFAULT_LAG, Unit, cutter_for
 from .window import Window
 
 _FEWEST_WORDS = 4
-_FOUND = 1e-3
 _UNSPACED = re.compile(r"\S*")
 
 
 class MarkingStream:
-    """It holds back at most one unit. `request` gives the limits, the prompt and the lead, and its text is unused."""
+    """Marks a stream, one unit behind. `request` gives the limits, the prompt and the lead, and its text is unused."""
 
-    def __init__(self, marker: Marker, request: Request) -> None:
-        self._marker, self._request = marker, replace(request, lead="")
-        self._cutter, self._window = Cutter(), Window(request.lead)
+    def __init__(self, marker: CheckingMarker, request: Request, lag: str = DEFAULT_LAG) -> None:
+        self._request, self._cutter, self._window = replace(request, lead=""), cutter_for(lag), Window(request.lead)
+        self._checker, self._marker = marker, marker.open_stream(self._window.text)
         self._taken = self._given = 0
-        self._is_blank, self._earlier_p = True, 1.0
-        self._latest_p = 1.0
+        self._pieces: list[str] = []
+        self._result: MarkedText | None = None
         self.edits: list[Edit] = []
 
-    @property
-    def p_value(self) -> float:
-        """What detection is expected to give. For a long text it is that of its best few hundred words."""
-        return min(self._earlier_p, self._latest_p)
-
-    @property
-    def skipped(self) -> str | None:
-        if self.edits or self.p_value <= MARKED:
-            return None
-        return EMPTY if self._is_blank else why_skipped(self._window.read)
+    def result(self) -> MarkedText:
+        """Tests the text given out so far, which costs a detection. It keeps no more text than a detector takes."""
+        self._result = self._result or self._checker.checked(Edited("".join(self._pieces), list(self.edits)))
+        return self._result
 
     def feed(self, chunk: str) -> str:
         """The marked text that this chunk sets free, if any."""
@@ -56,12 +50,13 @@ class MarkingStream:
     def mark(self, unit: Unit) -> str:
         """The costly step, for a caller that does its own cutting."""
         window, piece = self._window, unit.text
-        self._is_blank = self._is_blank and not piece.strip()
-        if unit.is_forced or window.is_lost or len(WORD.findall(piece)) < _FEWEST_WORDS:
-            if not window.is_lost:
-                window.add(piece)
-        else:
+        if not unit.is_forced and len(WORD.findall(piece)) >= _FEWEST_WORDS:
             piece = self._marked(unit.text, may_go_on=not unit.is_last)
+        if dropped := window.add(piece):
+            self._marker.forget(*dropped)
+        if piece and self._given < MAX_CHARACTERS:
+            self._pieces.append(piece)
+            self._result = None
         self._taken, self._given = self._taken + len(unit.text), self._given + len(piece)
         return piece
 
@@ -70,26 +65,20 @@ class MarkingStream:
         unfinished = _UNSPACED.match(text) if window.text[-1:].strip() else None  # The rest of a word that was cut.
         settled = start + (unfinished.end() if unfinished else 0)
         request = replace(self._request, text=window.text + text, settled=settled, may_go_on=may_go_on)
-        marked = mark_unit(request, window, self._marker, self._earlier_p <= _FOUND)
+        marked = self._marker.mark(request)
         old, new = self._taken - start, self._given - start
         self.edits += (
             replace(e, start=e.start + old, end=e.end + old, new_start=e.new_start + new, new_end=e.new_end + new)
             for e in marked.edits
         )
-        self._latest_p = marked.p_value
-        if marked.ends_stretch:
-            window.stretch_start, self._earlier_p = len(marked.text), self.p_value
-        window.add(marked.text[start:], marked.read)
-        if len(window.text) < len(marked.text):
-            self._earlier_p = self.p_value
         return marked.text[start:]
 
 
 class MarkedPieces(Iterator[str]):
     """The marked pieces of a stream. Its fields are those of `mark`'s result, for the text given out so far."""
 
-    def __init__(self, stream: MarkingStream, chunks: Iterable[str]) -> None:
-        self._stream = stream
+    def __init__(self, stream: MarkingStream, chunks: Iterable[str], require: str | None = None) -> None:
+        self._stream, self._require = stream, require
         self._pieces = self._run(chunks)
 
     def __next__(self) -> str:
@@ -101,14 +90,20 @@ class MarkedPieces(Iterator[str]):
 
     @property
     def p_value(self) -> float:
-        return self._stream.p_value
+        return self._stream.result().p_value
 
     @property
     def skipped(self) -> str | None:
-        return self._stream.skipped
+        return self._stream.result().skipped
+
+    @property
+    def status(self) -> Status:
+        return self._stream.result().status
 
     def _run(self, chunks: Iterable[str]) -> Iterator[str]:
         for chunk in chunks:
             yield from self._stream.pieces(chunk)
         if rest := self._stream.finish():
             yield rest
+        if self._require:
+            required(self._stream.result(), self._require)

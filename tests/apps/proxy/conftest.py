@@ -16,8 +16,8 @@ from fastapi.responses import StreamingResponse
 from safeseal_hf.apps.proxy.access import Secrets
 from safeseal_hf.apps.proxy.choices import Choices
 from safeseal_hf.apps.proxy.server import ServerSettings, make_server
-from safeseal_hf.marking.limits import Limits
-from safeseal_hf.schemes import V1
+from safeseal_hf.schemes.v1.scheme import V1
+from safeseal_hf.text.request import Limits
 
 SECRETS = Secrets("the-owners-long-token", "the-partners-long-token")
 
@@ -56,7 +56,7 @@ def upstream():
         try:
             for event in script["events"]:
                 yield f"data: {event if isinstance(event, str) else json.dumps(event, ensure_ascii=False)}\r\n\r\n"
-                await asyncio.sleep(0)
+                await asyncio.sleep(script.get("pause", 0))
             if script.get("then") == "hang":
                 await asyncio.Future()
         finally:

@@ -9,7 +9,7 @@ import pytest
 from safeseal_hf import SafeSealError
 from safeseal_hf.apps.proxy.access import Secrets
 from safeseal_hf.apps.proxy.bodies import MOST_BYTES
-from safeseal_hf.schemes import MAX_CHARACTERS
+from safeseal_hf.inputs import MAX_CHARACTERS
 
 SENTENCE = "Many people often try to buy a large house, although it is usually difficult."
 CHUNK = {"choices": [{"index": 0, "delta": {"role": "assistant", "content": "Well"}}]}

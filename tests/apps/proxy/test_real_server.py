@@ -11,7 +11,7 @@ import openai
 import pytest
 from huggingface_hub import snapshot_download
 
-from safeseal_hf.schemes import DEFAULT_GENERATOR
+from safeseal_hf.models.checkpoints import DEFAULT_GENERATOR
 
 TOKEN = "a-token-for-this-test"
 CHAT = [{"role": "user", "content": "Why is sleep good for you?"}]
@@ -19,7 +19,7 @@ CHAT = [{"role": "user", "content": "Why is sleep good for you?"}]
 
 @pytest.fixture(scope="module")
 def servers(tmp_path_factory, secret, wait, marked):
-    name, revision = DEFAULT_GENERATOR
+    name, revision = DEFAULT_GENERATOR.name, DEFAULT_GENERATOR.revision
     model = snapshot_download(name, revision=revision, allow_patterns=["*.json", "*.txt", "model.safetensors"])
     log = tmp_path_factory.mktemp("serve") / "proxy.log"
     with socket.socket() as one, socket.socket() as other:

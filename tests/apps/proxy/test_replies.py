@@ -71,12 +71,13 @@ def test_json_passes_but_prose_that_ignores_json_mode_does_not(proxy, chat, stre
 
 
 def test_citations_follow_the_edits(proxy, chat, stream, report):
-    place = {"start_index": len(report) + 1, "end_index": len(report) + 9, "url": "u", "title": "t"}
-    message = {"content": f"{report} [source]", "annotations": [{"type": "url_citation", "url_citation": place}]}
+    stops = [at for at, character in enumerate(report) if character == "."]
+    places = [{"start_index": at, "end_index": at + 1, "url": "u", "title": "t"} for at in stops]
+    message = {"content": report, "annotations": [{"type": "url_citation", "url_citation": one} for one in places]}
     (choice,) = gathered(chat(proxy.anyone, message, stream=stream))
-    cited = choice["annotations"][0]["url_citation"]
-    assert cited != place
-    assert choice["content"][cited["start_index"] : cited["end_index"]] == "[source]"
+    cited = [one["url_citation"] for one in choice["annotations"]]
+    assert cited != places
+    assert [choice["content"][one["start_index"] : one["end_index"]] for one in cited] == ["."] * len(stops)
 
 
 def test_completions_go_on_from_their_own_prompts(proxy, upstream, stream, short):
@@ -130,3 +131,37 @@ def test_a_reply_of_another_shape_is_withheld(proxy, chat, reply):
     with pytest.raises(openai.InternalServerError, match="is withheld") as failure:
         chat(proxy.anyone, script={"reply": reply})
     assert "secret" not in failure.value.response.text
+
+
+def test_a_silent_stream_is_kept_alive(proxy, monkeypatch):
+    monkeypatch.setattr("safeseal_hf.apps.proxy.upstream._KEEP_ALIVE_SECONDS", 0.01)
+    script = {"events": [{"choices": [{"delta": {"content": "A\u2028B"}}]}, "[DONE]"], "pause": 0.5}
+    options = {"model": "m", "messages": [{"role": "user", "content": "Hi"}], "extra_body": {"script": script}}
+    with proxy.anyone.chat.completions.with_streaming_response.create(stream=True, **options) as response:
+        events = response.read().split(b"\n\n")
+    assert events[0] == b":"
+    assert b'"A\\u2028B"' in events[-3]
+    assert events[-2:] == [b"data: [DONE]", b""]
+
+
+@pytest.mark.parametrize("stream", [False, True])
+def test_a_weak_reply_is_reported_and_counted_as_weak_or_refused(start, chat, essay, stream):
+    proxy, short = start(), {"content": "We often walk to the old harbor, although it usually rains."}
+
+    def status(message, **options):
+        reply = chat(proxy.owner, message, stream=stream, safeseal=options)
+        return (list(reply)[-1] if stream else reply).choices[0].watermark["status"]
+
+    assert [status(short), status({"content": essay}, require="marked")] == ["weak", "marked"]
+    with pytest.raises(openai.APIError, match="A mark is required"):
+        status(short, require="marked")
+    metrics = proxy.owner.get(f"{proxy.url}/metrics", cast_to=str)
+    assert 'safeseal_texts_total{outcome="weak"} 2.0' in metrics
+    assert 'safeseal_texts_total{outcome="marked"} 1.0' in metrics
+
+
+def test_a_reply_inherits_the_block_that_a_last_message_of_the_assistant_opens(proxy, essay):
+    messages = [{"role": "user", "content": "Hi"}, {"role": "assistant", "content": "```text\n"}]
+    script = {"reply": {"choices": [{"message": {"content": f"{essay}```"}}]}}
+    reply = proxy.owner.chat.completions.create(model="m", messages=messages, extra_body={"script": script})
+    assert reply.choices[0].message.content == f"{essay}```"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from ...corpus import Row, at_most_words
 from ...methods.interface import Editing
 from ...metrics import AddedTime
-from ...similarity import changes_between
+from ...similarity import replacements_between
 from ..contender import Contender, Marked
 from ..figures import Observed, Tested, detection_figures, length_of, mean_of
 from ..results import ALL, NO_ATTACK, Entry
@@ -54,7 +54,9 @@ def _unattacked(contender: Contender, marks: Sequence[Marked], pooled: bool) -> 
     observed["added_seconds"] = [(one.row, _added_seconds(one)) for one in marks]
     if isinstance(contender.method, Editing):
         observed |= _likeness(shop, rows, scored, plain, "deviation")
-        observed["edits"] = [(one.row, len(list(changes_between(one.plain.text, one.marked.text)))) for one in marks]
+        observed["edits"] = [
+            (one.row, len(list(replacements_between(one.plain.text, one.marked.text)))) for one in marks
+        ]
     tested, controls = contender.test_marked(marks, marked), contender.test_controls(marks, plain)
     return _entries(NO_ATTACK, tested, controls, observed, pooled)
 

@@ -6,7 +6,7 @@ from dataclasses import astuple
 from functools import partial
 from statistics import fmean
 
-from ....marking.deviation import Deviation
+from ....schemes.tables import Deviation
 from ...corpus import Row
 from ...methods.safeseal import SafeSeal
 from ..contender import Contender

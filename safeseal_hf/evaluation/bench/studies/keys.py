@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ...corpus import Row
-from ...rates import LEVELS
+from ...intervals import LEVELS
 from ..contender import Contender
 from ..figures import Tested, detection_figures, length_of, rate_of
 from ..results import Entry

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from ....lookup.analyzer import get_analyzer
+from ....lookup.english.analyzer import get_analyzer
 from ...attacks.learning import Preferences, lemma_counts
-from ...similarity import changes_between
+from ...similarity import replacements_between
 from ..contender import Contender
 from ..figures import detection_figures, length_of, mean_of
 from ..results import Entry
@@ -32,7 +32,7 @@ def learning(contender: Contender) -> Iterator[Entry]:
     def entry(setting: str, texts: Sequence[str], before: Sequence[str]) -> Entry:
         tested, pairs = contender.test_marked(marks, texts), list(zip(rows, texts, before, strict=True))
         figures = detection_figures(tested, controls)
-        figures["edits"] = mean_of([(row, len(list(changes_between(old, new)))) for row, new, old in pairs])
+        figures["edits"] = mean_of([(row, len(list(replacements_between(old, new)))) for row, new, old in pairs])
         scored = pairs[: max(1, shop.plan.size.scored_texts // 3)]
         figures["bertscore"] = mean_of([(row, shop.likeness("bertscore", new, old)) for row, new, old in scored])
         return Entry(study="learning", setting=setting, words=length_of(tested), figures=figures)

@@ -1,0 +1,58 @@
+"""The verdict on one text under one key."""
+
+from collections.abc import Sequence
+from numbers import Real
+
+from ..errors import InputError
+from ..schemes.base import ALL_PROTECTED, NOT_ENGLISH, TOO_FEW_SITES, KeyedTest, Rank, Seal
+from ..schemes.views import Views
+from .results import Basis, Detection, Verdict, WordEvidence
+
+_REASONS = {
+    TOO_FEW_SITES: "the text is too short: too few of its words could carry a mark",
+    NOT_ENGLISH: "the text is not English, and the detector reads no other language",
+    ALL_PROTECTED: "the text is all code, markup or other wording that never carries a mark",
+}
+
+
+def checked_fpr(fpr: object) -> float:
+    if not isinstance(fpr, Real) or not 0 < float(fpr) < 1:
+        shown = repr(fpr) if isinstance(fpr, Real) else f"a {type(fpr).__name__}"
+        raise InputError(f"fpr must be a number between 0 and 1, such as 0.001, not {shown}.")
+    return float(fpr)
+
+
+def judge(views: Views, rank: Rank, fpr: float) -> Detection:
+    (p_value,) = views.p_values([rank])
+    verdict, seals, preference = verdict_on(views, p_value, fpr), views.seals(rank, fpr), views.preference_p_value(rank)
+    return Detection(
+        verdict,
+        p_value,
+        min(p_value, views.min_p_value),
+        evidence_in(views, rank),
+        reason=reason_for(verdict, views),
+        seals=seals,
+        preference_p_value=preference,
+        basis=basis_of(seals, preference, fpr) if verdict == "marked" else None,
+    )
+
+
+def basis_of(seals: Sequence[Seal], preference_p_value: float, fpr: float) -> Basis:
+    if preference_p_value <= fpr:
+        return "both" if seals else "preference"
+    return "seal" if seals else "combination"
+
+
+def evidence_in(views: Views, rank: Rank) -> list[WordEvidence]:
+    return [WordEvidence(start, end, views.text[start:end], score) for start, end, score in views.scores(rank)]
+
+
+def reason_for(verdict: Verdict, views: Views) -> str | None:
+    """Why a text was too short to tell. One that is mostly in another language says so whenever it is not found."""
+    obstacle = views.heaviest[1].obstacle
+    is_hindered = verdict == "too_short" or (verdict == "not_found" and obstacle == NOT_ENGLISH)
+    return _REASONS.get(obstacle, obstacle) if is_hindered else None
+
+
+def verdict_on(test: KeyedTest, p_value: float, fpr: float) -> Verdict:
+    return "marked" if p_value <= fpr else "too_short" if test.is_too_short(fpr) else "not_found"

@@ -1,0 +1,44 @@
+"""spaCy's English model: from the environment, the cache, or else by download."""
+
+import importlib.util
+from functools import cache
+from pathlib import Path
+
+import spacy
+from spacy.language import Language
+
+from .downloads import Archive, Download, cache_folder, cached, unpack_conda, unzip
+
+NAME, VERSION = "en_core_web_sm", "3.8.0"
+FOLDER = f"{NAME}-{VERSION}"
+PARSER = Download(
+    title=f"spaCy's model {NAME} {VERSION}",
+    folder=FOLDER,
+    files="""config.cfg tokenizer attribute_ruler/patterns lemmatizer/lookups/lookups.bin ner/cfg ner/model ner/moves
+        parser/cfg parser/model parser/moves tagger/cfg tagger/model tok2vec/cfg tok2vec/model vocab/key2row
+        vocab/lookups.bin vocab/strings.json vocab/vectors vocab/vectors.cfg""".split(),
+    digests=["43acb9e1d5e88802f3a260e09931e8639cadaceadec7d1737e3494f8e820f28e"],
+    archives=[
+        Archive(
+            f"https://github.com/explosion/spacy-models/releases/download/{FOLDER}/{FOLDER}-py3-none-any.whl",
+            "1932429db727d4bff3deed6b34cfc05df17794f4a52eeb26cf8928f7c1a0fb85",
+            f"{NAME}/{FOLDER}",
+            unzip,
+        ),
+        Archive(
+            f"https://conda.anaconda.org/conda-forge/noarch/spacy-model-{FOLDER}-pyhd8ed1ab_0.conda",
+            "27649bd0e680285e186c71d8e3e7ac393a6ead2b857b5fb45e391579280e4121",
+            f"site-packages/{NAME}/{FOLDER}",
+            unpack_conda,
+        ),
+    ],
+    advice="Fetch the wheel on another machine and `pip install` it here",
+)
+
+
+@cache
+def load_parser() -> Language:
+    """Loads the parser once. An installed copy counts only if it is this version: another would find other sites."""
+    package = importlib.util.find_spec(NAME)
+    installed = (Path(folder, FOLDER) for folder in (package and package.submodule_search_locations) or ())
+    return spacy.load(next(filter(PARSER.is_in, installed), None) or cached(PARSER, cache_folder()), exclude=["senter"])

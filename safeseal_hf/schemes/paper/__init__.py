@@ -1,0 +1,1 @@
+"""Scheme `paper`, as printed: a masked model proposes words, and every site takes the winner of a tournament."""

@@ -1,0 +1,39 @@
+"""Filters the masked model's likeliest tokens down to a site's candidates."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...lookup.table import Site
+from ...models.vocabulary import Vocabulary
+from ...models.wordnet import antonyms_of, lemma_of
+from ...text.spelling import cased_like
+
+FILLERS = 10
+
+
+class PaperCandidate(NamedTuple):
+    """A word that the masked model proposes for a site."""
+
+    lemma: str
+    word: str
+    fit: float = 0.0
+    """The similarity of the site's sentence before and after it is put in."""
+
+
+def candidates_at(site: Site[PaperCandidate], vocabulary: Vocabulary) -> Iterator[PaperCandidate]:
+    """The candidates among the site's `FILLERS` likeliest tokens.
+
+    It drops fragments, names, antonyms, words that WordNet lacks in this part of speech, and repeats of a lemma.
+    """
+    parsed, pos = site.parsed, site.parsed.pos[0]
+    own = parsed.word.lower()
+    refused = {own, parsed.lemma, lemma_of(own, pos), *antonyms_of(own)}
+    for token in site.expectation.likeliest[:FILLERS].tolist():
+        filler = vocabulary.spelling(token)
+        word = filler.strip().lower()
+        is_whole = filler.startswith(" ") == site.expectation.spaced and word.isalpha() and word.isascii()
+        if not is_whole or len(word) < 2 or filler.strip() not in (word, cased_like(parsed.word, word)):
+            continue
+        if (lemma := lemma_of(word, pos)) and refused.isdisjoint((word, lemma)):
+            refused |= {word, lemma}
+            yield PaperCandidate(lemma, cased_like(parsed.word, word))

@@ -1,0 +1,74 @@
+"""The marker of `paper`: every site takes its tournament's winner."""
+
+from dataclasses import dataclass
+
+import torch
+
+from ...lookup.limits import planned_edit, playing_sites
+from ...lookup.reader import ReadText, nothing_read, without_start
+from ...lookup.table import LookupTable, Site
+from ...text.edits import apply_edits
+from ...text.request import Request
+from ..base import Edited, Rank, StreamMarker
+from ..tables import Deviation
+from .analyzer import get_paper_analyzer
+from .filters import PaperCandidate
+from .g_values import Contexts
+from .knockout import winner_at
+from .settings import Recipe
+
+_FEWEST_CANDIDATES = 2
+
+PaperTable = LookupTable[PaperCandidate]
+
+
+def contested_sites(request: Request, table: PaperTable, least_fit: float) -> list[Site[PaperCandidate]]:
+    """The paper's lookup table: the sites that keep two candidates or more at its delta."""
+    return playing_sites(request, table, least_fit, _FEWEST_CANDIDATES)
+
+
+@dataclass(frozen=True)
+class PaperMarker:
+    rank: Rank
+    recipe: Recipe
+    least_fit: float
+    device: torch.device
+
+    def mark(self, request: Request, table: PaperTable | None = None) -> Edited:
+        if not request.text.strip():
+            return Edited(request.text, [])
+        return self.play(request, table or get_paper_analyzer(self.device).analyze(request.text))
+
+    def open_stream(self, lead: str) -> StreamMarker:
+        return PaperStream(self)
+
+    def deviation(self, request: Request, table: PaperTable) -> Deviation:
+        edits, sites = self.mark(request, table).edits, contested_sites(request, table, self.least_fit)
+        chosen = {edit.end: edit.replacement.split()[-1] for edit in edits}
+        made = [1 - c.fit for site in sites for c in site.candidates if c.word == chosen[site.end]]
+        return Deviation.of(made, [1 - c.fit for site in sites for c in site.candidates], len(edits))
+
+    def play(self, request: Request, table: PaperTable) -> Edited:
+        """Plays the sites from left to right, since a site's context is the marked words: a detector has no others."""
+        sites, recipe = contested_sites(request, table, self.least_fit), self.recipe
+        contexts, planned = Contexts(table.text.clean.text, recipe.context), []
+        for site in sites:
+            winner = winner_at(site, contexts.before(site.parsed.start), recipe, self.rank)
+            contexts.put(site.parsed.start, winner.word)
+            planned.append(planned_edit(request.text, [(site, winner)], risk=1 - winner.fit))
+        return Edited(*apply_edits(request.text, planned))
+
+
+class PaperStream:
+    def __init__(self, marker: PaperMarker) -> None:
+        self._marker, self._read = marker, nothing_read()
+
+    def mark(self, request: Request) -> Edited:
+        analyzer = get_paper_analyzer(self._marker.device).after(self._read)
+        marked = self._marker.play(request, analyzer.analyze(request.text))
+        # Sites that are settled play no further part, so the encoder's view of them is not kept.
+        self._read = ReadText(**vars(analyzer.parse(marked.text)), expectations={})
+        return marked
+
+    def forget(self, count: int, opening: str) -> None:
+        self._read = without_start(self._read, count, opening)

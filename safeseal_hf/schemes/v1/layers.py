@@ -1,0 +1,89 @@
+"""The tests of both layers together, for one text and for a corpus."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from ...lookup.english.table import EnglishTable
+from ..base import SMALLEST_P, KeyedTest, Layers, Rank, Score, Share, Suspect
+from ..tables import suspect_of
+from .preference.p_values import RivalTest
+from .preference.pooling import RivalPool
+from .seal.finding import WindowTest, hash_of
+from .shares import Shares
+
+_WHOLE_HASH = 2e-4
+"""In a corpus, a text counts as sealed if the hash of all of it is at most this."""
+
+
+@dataclass
+class BothLayers:
+    """The test of both. Its least p-value and its words' scores are the preference's, since a seal has neither."""
+
+    preference: KeyedTest
+    seal_p_value: Callable[[Rank], float]
+    word_count: int
+
+    @property
+    def min_p_value(self) -> float:
+        return self.preference.min_p_value
+
+    def is_too_short(self, fpr: float) -> bool:
+        return self.preference.is_too_short(fpr)
+
+    def p_values(self, ranks: Sequence[Rank], ceiling: float = 1.0) -> list[float]:
+        """With a `ceiling`, the preference is taken in full only where the seal could make it matter."""
+        seals, shares = [self.seal_p_value(rank) for rank in ranks], Shares(self.min_p_value, self.word_count)
+        telling = shares.for_product(ceiling) / ceiling
+        preferences = self.preference.p_values(ranks, ceiling)
+        for at, (rank, seal) in enumerate(zip(ranks, seals, strict=True)):
+            if preferences[at] > ceiling and seal <= telling:
+                (preferences[at],) = self.preference.p_values([rank])
+        return [shares.p_value(*pair) for pair in zip(preferences, seals, strict=True)]
+
+    def word_scores(self, rank: Rank) -> dict[str, float]:
+        return self.preference.word_scores(rank)
+
+
+class TextTest(BothLayers):
+    """Both layers of one text."""
+
+    def __init__(self, words: RivalTest, windows: WindowTest) -> None:
+        super().__init__(words, windows.p_value, words.word_count)
+        self.words, self.windows = words, windows
+
+    def scores(self, rank: Rank) -> list[Score]:
+        return self.words.scores(rank)
+
+    def within(self, first: int, last: int) -> RivalTest:
+        return self.words.within(first, last)
+
+    def share(self) -> Share:
+        """The preference's rows, and a row with the digest alone if the text is one passage."""
+        return [*self.words.share(), *([[whole]] if (whole := self.windows.whole) else [])]
+
+
+class LayerPool:
+    """Distinct texts have independent hashes, so the number that are sealed whole is binomial."""
+
+    def __init__(self) -> None:
+        self._words, self._digests, self._word_count = RivalPool(), set[str](), 0
+
+    def add(self, share: Share, words: int) -> None:
+        self._digests.update(row[0] for row in share if len(row) == 1)
+        self._words.add([row for row in share if len(row) > 1], words)
+        self._word_count += words
+
+    def test(self) -> KeyedTest:
+        return BothLayers(self._words.test(), self._seal_p_value, self._word_count)
+
+    def _seal_p_value(self, rank: Rank) -> float:
+        """The chance that some set of as many texts is all sealed bounds the binomial's tail."""
+        count, sealed = len(self._digests), sum(hash_of(digest, rank) <= _WHOLE_HASH for digest in self._digests)
+        log_sets = math.lgamma(count + 1) - math.lgamma(sealed + 1) - math.lgamma(count - sealed + 1)
+        return max(SMALLEST_P, math.exp(min(0.0, log_sets + sealed * math.log(_WHOLE_HASH))))
+
+
+def suspect_in(text: str, table: EnglishTable) -> Suspect:
+    test = TextTest(RivalTest(table.sites, table.word_count), WindowTest(text))
+    return replace(suspect_of(text, table.text, test), layers=Layers(test.words, test.windows))

@@ -1,0 +1,89 @@
+"""The exact test of scheme `v1`: do the text's words beat their rivals?"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from ....lookup.english.table import EnglishSite
+from ...base import SMALLEST_P, Rank, Score, Share
+from .comparisons import Comparison
+from .links import links_by_site, setting_of
+from .stretches import stretches
+from .tail import null_distribution, tail_probabilities, tail_probability
+from .weighing import score, site_comparisons
+
+# Some words of a marked text are outranked all the same, so half of such texts are found only where
+# min_p_value is about fpr to this power.
+_HEADROOM = 1.6
+
+
+class ComparisonTest:
+    """The exact test on a set of comparisons: the p-value is the chance of so small a total penalty."""
+
+    def __init__(self, comparisons: Sequence[Comparison]) -> None:
+        self.comparisons = comparisons
+
+    @cached_property
+    def min_p_value(self) -> float:
+        return tail_probability(self.comparisons, 0)
+
+    def is_too_short(self, fpr: float) -> bool:
+        return bool(self.min_p_value > fpr**_HEADROOM)
+
+    def p_values(self, ranks: Sequence[Rank], ceiling: float = 1.0) -> list[float]:
+        if ceiling >= 1:
+            return tail_probabilities(
+                self.comparisons, [sum(comparison.penalty(rank) for comparison in self.comparisons) for rank in ranks]
+            )
+        tail = null_distribution(self.comparisons).cumsum().clip(SMALLEST_P, 1.0)
+        most = int(tail.searchsorted(ceiling))
+        heaviest_first = sorted(self.comparisons, key=lambda comparison: -comparison.penalties[-1])
+        return [1.0 if (total := _total(heaviest_first, rank, most)) > most else float(tail[total]) for rank in ranks]
+
+    def word_scores(self, rank: Rank) -> dict[str, float]:
+        return {comparison.lemma: score(comparison, rank) for comparison in self.comparisons}
+
+
+class RivalTest(ComparisonTest):
+    """The exact test of one text, which keeps its sites so that it can score words and test windows."""
+
+    def __init__(self, sites: Sequence[EnglishSite], word_count: int) -> None:
+        super().__init__(site_comparisons(sites, word_count))
+        self.sites, self.word_count = sites, word_count
+
+    def scores(self, rank: Rank) -> list[Score]:
+        """Each site's score: that of its lemma, divided evenly among the lemma's sites."""
+        scores = self.word_scores(rank)
+        sites = [site for site in self.sites if site.lemma in scores and site.candidates]
+        counts = Counter(site.lemma for site in sites)
+        return [Score(site.start, site.end, scores[site.lemma] / counts[site.lemma]) for site in sites]
+
+    def within(self, first: int, last: int) -> "RivalTest":
+        cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
+        return RivalTest([replace(s, position=s.position - first) for s in self.sites[slice(*cuts)]], last - first)
+
+    def share(self) -> Share:
+        """What the text adds to a corpus: [lemma, rival, hazard, best fit, best back fit] for each pair and stretch."""
+        share: Share = []
+        for part, words in stretches(self.sites, self.word_count):
+            sites = self.sites[part]
+            meetings: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
+            for site, links in zip(sites, links_by_site(sites, setting_of(sites, words)), strict=True):
+                for link in links:
+                    meetings[link.lemma, link.rival][0] += link.hazard
+                for rival in site.candidates:
+                    meeting = meetings[site.lemma, rival.lemma]
+                    meeting[1:] = max(meeting[1], rival.fit), max(meeting[2], rival.back_fit)
+            share += ([*pair, *meeting] for pair, meeting in meetings.items())
+        return share
+
+
+def _total(comparisons: Sequence[Comparison], rank: Rank, most: int) -> int:
+    """The total penalty under a key. It stops adding once past `most`, as it soon is under a wrong key."""
+    total = 0
+    for comparison in comparisons:
+        if (total := total + comparison.penalty(rank)) > most:
+            break
+    return total

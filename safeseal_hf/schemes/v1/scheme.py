@@ -1,0 +1,77 @@
+"""Scheme `v1` as the registry finds it. The methods import late, so that naming it loads no model's library."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from ...errors import InputError
+from ...text.request import Request
+from ..base import Pool, Rank, SealTest, Suspect
+from ..clues import Clues, KeyedClues
+from ..tables import Setting, TableMarker
+from .seal.finding import WindowTest
+from .strengths import BUDGETS
+
+if TYPE_CHECKING:
+    import torch
+
+    from ...lookup.english.analyzer import EnglishAnalyzer
+    from ...lookup.english.table import EnglishSite, EnglishTable
+
+
+class V1Scheme:
+    name = "v1"
+    summary = "v1 guards the meaning."
+    fit_meaning = "the estimated chance that the edit is fine"
+    is_slow = False
+    settings: Mapping[str, Setting] = {}
+
+    def analyzer(self, device: "torch.device | str" = "cpu") -> "EnglishAnalyzer":
+        from ...lookup.english.analyzer import get_analyzer
+
+        return get_analyzer(device)
+
+    def marker(self, rank: Rank, strength: str, device: "torch.device") -> TableMarker:
+        from .marker import V1Marker
+
+        return V1Marker(rank, BUDGETS[strength], device)
+
+    def playing_sites(self, request: Request, table: "EnglishTable", strength: str) -> "list[EnglishSite]":
+        from ...lookup.limits import playing_sites
+
+        return playing_sites(request, table, BUDGETS[strength].sealing.least_fit)
+
+    def read(self, text: str, device: "torch.device | str" = "cpu", table: "EnglishTable | None" = None) -> Suspect:
+        from .layers import suspect_in
+
+        if not table or table.text.has_repeats:
+            table = self.analyzer(device).analyze(text, skip_repeats=True)
+        return suspect_in(text, table)
+
+    def seal_test(self, text: str) -> SealTest:
+        return WindowTest(text)
+
+    def pool(self) -> Pool:
+        from .layers import LayerPool
+
+        return LayerPool()
+
+    def clues(self, suspect: Suspect, device: "torch.device | str" = "cpu") -> Clues:
+        from .layers import TextTest
+        from .preference.clues import clues_in
+
+        assert isinstance(suspect.test, TextTest)
+        return clues_in(suspect.test.words, self.analyzer(device))
+
+    def keyed(self, clues: Clues, rank: Rank) -> KeyedClues:
+        from .preference.clues import keyed
+
+        return keyed(clues, rank)
+
+
+V1 = V1Scheme()
+
+
+def v1_scheme(settings: str) -> V1Scheme:
+    if settings:
+        raise InputError(f"Scheme v1 has no settings, so it cannot take {settings!r}.")
+    return V1

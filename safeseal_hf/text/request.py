@@ -1,0 +1,85 @@
+"""A text to mark, with what its caller says about it: the prompt, terms to keep and words to avoid."""
+
+import re
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, TypeGuard
+
+from ..errors import InputError, InputTypeError
+from ..inputs import MAX_CHARACTERS
+from .protection.requested import CopyIndex
+from .spans import Range
+
+Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
+NeverUse = str | Iterable[str]
+_drawn = lru_cache(maxsize=64)(tuple)
+"""An iterator gives its terms once, but `datasets.map` passes the same one with every batch."""
+
+Prompt = str | Iterable[Mapping[str, object]]
+
+
+@dataclass(frozen=True)
+class Limits:
+    protect: tuple[str | re.Pattern[str], ...] = ()
+    never_use: tuple[str, ...] = ()
+
+    def plus(self, protect: Protect | None, never_use: NeverUse | None) -> "Limits":
+        return Limits(
+            (*self.protect, *_checked("protect", protect, patterns=True)),
+            (*self.never_use, *(" ".join(str(word).lower().split()) for word in _checked("never_use", never_use))),
+        )
+
+
+@dataclass(frozen=True)
+class Request:
+    """A text to mark, and what the caller said about it."""
+
+    text: str
+    limits: Limits = Limits()
+    prompt: CopyIndex = field(default_factory=CopyIndex)
+    lead: str = ""
+    """Text that stands directly before it, as a prompt does before its continuation."""
+    settled: int = 0
+    """How much of the text a stream has given out already."""
+    may_go_on: bool = False
+    kept: tuple[Range, ...] = ()
+    """Parts that must stay as they are, such as passages that are sealed already."""
+
+
+def prompt_text(prompt: object) -> str:
+    """All the text in a prompt: a string, or chat messages with plain or multi-part content."""
+    if prompt is None or isinstance(prompt, str):
+        text = prompt or ""
+    elif _is_array(prompt) and all(isinstance(message, Mapping) for message in prompt):
+        text = "\n".join(_content(message.get("content")) for message in prompt)
+    else:
+        raise InputTypeError(f"prompt must be a str or a list of chat messages, not {type(prompt).__name__}.")
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"The prompt has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}.")
+    return text
+
+
+def _is_array(value: object) -> TypeGuard[Collection[Any]]:
+    """Ray hands a list over as a NumPy array."""
+    return isinstance(value, Collection) and not isinstance(value, (str, bytes, bytearray, Mapping))
+
+
+def _content(content: object) -> str:
+    if _is_array(content):
+        return "\n".join(_content(part.get("text") if isinstance(part, Mapping) else part) for part in content)
+    return content if isinstance(content, str) else ""
+
+
+def _checked(name: str, terms: object, patterns: bool = False) -> list[str | re.Pattern[str]]:
+    if terms is None:
+        return []
+    terms = _drawn(terms) if isinstance(terms, Iterator) and isinstance(terms, Hashable) else terms
+    items: list[Any] = list(terms) if isinstance(terms, Iterable) and not isinstance(terms, (str, bytes)) else [terms]
+    for item in items:
+        if not (isinstance(item, str) or (patterns and isinstance(item, re.Pattern) and isinstance(item.pattern, str))):
+            kinds = "strings or compiled text patterns" if patterns else "strings"
+            raise InputTypeError(f"{name} takes {kinds}, not {type(item).__name__}.")
+        if isinstance(item, str) and not item.strip():
+            raise InputError(f"{name} holds an empty term.")
+    return items
