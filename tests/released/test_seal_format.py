@@ -47,5 +47,6 @@ def test_the_verifier_agrees_on_any_text(text):
 
 def test_the_verifier_confirms_what_the_marker_sealed(marked, essay, key, secret):
     (seal,) = find_seals(marked.text, key)
-    assert VERIFIER["seal_hash"](marked.text[seal.start : seal.end], secret) < 2e-4
+    # The window's share of the false positives lies between the two.
+    assert seal.p_value / 4 < VERIFIER["seal_hash"](marked.text[seal.start : seal.end], secret) < seal.p_value <= 1e-3
     assert VERIFIER["seal_hash"](essay, secret) > 0.01
