@@ -14,8 +14,8 @@ from safeseal_hf.text.spans import Spans
 from .trials import Trial
 
 _BEFORE, _AFTER = 110, 90
-_LINES_A_SHEET, _PAIRS_A_SHEET = 400, 100
-_VERDICTS = {"2": "fine", "1": "awkward", "0": "changed"}
+LINES_A_SHEET, _PAIRS_A_SHEET = 400, 100
+VERDICTS = {"2": "fine", "1": "awkward", "0": "changed"}
 
 
 def edit_in_context(text: str, edit: Edit) -> str:
@@ -31,8 +31,8 @@ def write_edit_sheets(trials: Sequence[Trial], count: int, stem: Path, seed: int
     lines = [edit_in_context(trial.row.text, edit) for trial in trials for edit in trial.marked.edits]
     drawn = random.Random(seed).sample(lines, min(count, len(lines)))
     numbered = [f"{number} {line}\n" for number, line in enumerate(drawn, 1)]
-    for sheet, first in enumerate(range(0, len(drawn), _LINES_A_SHEET)):
-        Path(f"{stem}-{sheet}.txt").write_text("".join(numbered[first : first + _LINES_A_SHEET]), encoding="utf-8")
+    for sheet, first in enumerate(range(0, len(drawn), LINES_A_SHEET)):
+        Path(f"{stem}-{sheet}.txt").write_text("".join(numbered[first : first + LINES_A_SHEET]), encoding="utf-8")
 
 
 def write_pair_sheets(trials: Sequence[Trial], stem: Path, seed: int) -> None:
@@ -69,12 +69,12 @@ def tally(answer_files: Sequence[Path]) -> dict[str, float]:
     for path in answer_files:
         for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), 1):
             fields = line.split()
-            if fields and (len(fields) != 2 or fields[1] not in _VERDICTS):
+            if fields and (len(fields) != 2 or fields[1] not in VERDICTS):
                 raise InputError(f"{path}, line {number}: expected an id and 0, 1 or 2.")
-            counts.update(_VERDICTS[digit] for digit in fields[1:])
+            counts.update(VERDICTS[digit] for digit in fields[1:])
     if not counts:
         raise InputError("The answer files are empty.")
-    return {"edits": counts.total(), **{verdict: counts[verdict] / counts.total() for verdict in _VERDICTS.values()}}
+    return {"edits": counts.total(), **{verdict: counts[verdict] / counts.total() for verdict in VERDICTS.values()}}
 
 
 def edits_in_entities_or_numbers(text: str, edits: Sequence[Edit]) -> int:

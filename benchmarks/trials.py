@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import torch
 
@@ -13,7 +12,7 @@ from safeseal_hf.detection.results import Detection
 from safeseal_hf.detection.verdict import judge
 from safeseal_hf.evaluation.corpus import Row
 from safeseal_hf.keys import throwaway_key
-from safeseal_hf.lookup.table import Site
+from safeseal_hf.lookup.table import AnySite
 from safeseal_hf.marking.marker import CheckingMarker
 from safeseal_hf.marking.results import MarkedText
 from safeseal_hf.marking.streaming.cutter import DEFAULT_LAG
@@ -101,7 +100,7 @@ def under_wrong_keys(views: Views, row: Row, seed: int, scheme: str = V1.name) -
     return views.p_values([rank_under(key, scheme) for key in keys])
 
 
-def variants_in(sites: Sequence[Site[Any]]) -> float:
+def variants_in(sites: Sequence[AnySite]) -> float:
     """How many texts could be made from these sites, with one choice for each lemma."""
     choices: dict[str, set[str]] = defaultdict(set)
     for site in sites:

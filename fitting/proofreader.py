@@ -6,8 +6,6 @@ It changes which edits a marker chooses, and nothing that a detector reads.
 """
 
 import argparse
-import hashlib
-import pickle
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -24,6 +22,7 @@ from safeseal_hf.lookup.english.analyzer import get_analyzer
 from safeseal_hf.lookup.english.proofreading import proofreader
 from safeseal_hf.models.network import Matrix
 
+from .cache import cached
 from .fit_model import Examples, sheet_offsets
 from .labelled_edits import LABELS, Label, Verdict, read_labels
 from .network import Network, minimise
@@ -42,7 +41,6 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of texts that the labels point into")
     parser.add_argument("--cache", type=Path, default=Path("build/proofreader"), help="a stopped run resumes from here")
     options = parser.parse_args()
-    options.cache.mkdir(parents=True, exist_ok=True)
     labels = read_labels(LABELS / "judged.tsv", LABELS / "proofread.tsv")
     rows = (row for source in (*MAIN_SOURCES, "domains") for row in read_source(options.data, source, "train"))
     jobs = [(row.text, labels[row.id]) for row in rows if row.id in labels]
@@ -73,12 +71,7 @@ def fitted(examples: Examples) -> dict[str, Matrix]:
 
 
 def _cached_rows(job: tuple[str, Sequence[Label]], cache: Path) -> list[_Row]:
-    path = cache / hashlib.sha256(repr(job).encode()).hexdigest()
-    if not path.exists():
-        path.with_suffix(".part").write_bytes(pickle.dumps(_rows(*job)))
-        path.with_suffix(".part").replace(path)
-    rows: list[_Row] = pickle.loads(path.read_bytes())
-    return rows
+    return cached(cache, repr(job), partial(_rows, *job))
 
 
 def _rows(text: str, labels: Sequence[Label]) -> list[_Row]:

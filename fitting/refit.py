@@ -7,8 +7,6 @@ It overwrites the package's data files, and so changes scheme `v1`. Run it in a 
 
 import argparse
 import hashlib
-import os
-import pickle
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -29,6 +27,7 @@ from safeseal_hf.lookup.reader import ReadText
 from safeseal_hf.lookup.table import sites_in
 from safeseal_hf.schemes.v1.preference import links
 
+from .cache import cached
 from .fit_model import Examples, fit_edits
 from .forms import write_forms
 from .labelled_edits import LABELS, Label, labelled_part, labelled_queries, read_labels
@@ -126,21 +125,13 @@ def _real_samples(job: Labelled) -> list[Sample]:
 
 def _read(job: Labelled) -> ReadText:
     """Parses a text and runs the encoder over it, or loads the result from the cache."""
-    path = job.cache / hashlib.sha256(job.text.encode()).hexdigest()
-    if not path.exists():
-        draft = path.with_suffix(f".{os.getpid()}")
-        draft.write_bytes(pickle.dumps(get_analyzer().read(get_analyzer().parse(job.text))))
-        draft.replace(path)
-    text: ReadText = pickle.loads(path.read_bytes())
-    return text
+    return cached(job.cache, job.text, lambda: get_analyzer().read(get_analyzer().parse(job.text)))
 
 
 def _cache_folder(root: Path) -> Path:
     """The folder of cached `ReadText`s for the current lexicon. Delete the cache after a change to the code."""
     digest = hashlib.sha256(b"".join((DATA / name).read_bytes() for name in ("lexicon.tsv", "phrases.tsv")))
-    folder = root / digest.hexdigest()[:16]
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
+    return root / digest.hexdigest()[:16]
 
 
 if __name__ == "__main__":

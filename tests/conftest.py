@@ -1,5 +1,6 @@
 import gc
 import os
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -77,6 +78,12 @@ def long_text():
 @pytest.fixture(scope="session")
 def report():
     return (TEXTS / "report.txt").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="session")
+def replies():
+    """Model-written replies, by language."""
+    return tomllib.loads((TEXTS / "replies.toml").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="session")

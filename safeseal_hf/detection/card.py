@@ -27,7 +27,7 @@ def model_card(config: SafeSealConfig) -> str:
     parts = [
         f"---\n{about.to_yaml()}\n---",
         "# SafeSeal detector",
-        f"It tells whether an English text carries a key's SafeSeal watermark, of scheme `{config.scheme}`.",
+        f"It tells whether a text carries a key's SafeSeal watermark, of scheme `{config.scheme}`.",
         _USE,
         *(() if config.encoder_config is None else _about_the_head(config)),
     ]

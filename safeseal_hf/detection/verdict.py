@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from numbers import Real
 
 from ..errors import InputError
-from ..schemes.base import ALL_PROTECTED, NOT_ENGLISH, TOO_FEW_SITES, KeyedTest, Rank, Seal
+from ..schemes.base import ALL_PROTECTED, OTHER_LANGUAGE, TOO_FEW_SITES, KeyedTest, Rank, Seal
 from ..schemes.views import Views
 from .results import Basis, Detection, Verdict, WordEvidence
 
 _REASONS = {
     TOO_FEW_SITES: "the text is too short: too few of its words could carry a mark",
-    NOT_ENGLISH: "the text is not English, and the detector reads no other language",
+    OTHER_LANGUAGE: "the text is not English, nor in another language that carries a mark",
     ALL_PROTECTED: "the text is all code, markup or other wording that never carries a mark",
 }
 
@@ -50,7 +50,7 @@ def evidence_in(views: Views, rank: Rank) -> list[WordEvidence]:
 def reason_for(verdict: Verdict, views: Views) -> str | None:
     """Why a text was too short to tell. One that is mostly in another language says so whenever it is not found."""
     obstacle = views.heaviest[1].obstacle
-    is_hindered = verdict == "too_short" or (verdict == "not_found" and obstacle == NOT_ENGLISH)
+    is_hindered = verdict == "too_short" or (verdict == "not_found" and obstacle == OTHER_LANGUAGE)
     return _REASONS.get(obstacle, obstacle) if is_hindered else None
 
 

@@ -45,7 +45,8 @@ class Analyzer(ABC, Generic[C]):
 
     def protected(self, text: ParsedText) -> Spans:
         """All that is never edited in a text, at its offsets as given. It is for showing, and parses once more."""
-        found = list(protect_structure(text.clean.text).everything)
+        protection, foreign = protect_structure(text.clean.text), Spans(text.foreign)
+        found = [*protection.marked_off, *(span for span in protection.everything if not foreign.overlaps(*span))]
         for block in text.blocks:
             found += block.entities
             with load_parser().memory_zone():

@@ -6,9 +6,7 @@ from dataclasses import replace
 
 from ..models.encoder import Encoder
 from ..text.edits import Edit, PlannedEdit, Replacement, apply_edits
-from ..text.protection.markdown import fenced_code
-from ..text.protection.requested import CopyIndex, continued_ranges, copied_ranges, term_ranges
-from ..text.request import Request
+from ..text.request import Request, requested_spans
 from ..text.spans import Spans
 from .english.cautions import Cautions
 from .english.grammar.risks import risk_of
@@ -19,13 +17,14 @@ from .table import C, Candidate, LookupTable, Site, fellows_of
 
 _UNSAFE_SIDE = re.compile(r"\t|  |\d\Z")
 """Before a rewording: a column's gap, or a number that a new full stop would make a list's."""
+_MOST_REWORDING_RISK = 0.12
 _COLUMN = re.compile(r" ?\t|  ")
 
 
 def allowed_sites(request: Request, table: LookupTable[C]) -> list[Site[C]]:
     """The table's sites, each without the candidates that may not be put in."""
     text = request.text
-    protected = _requested(request)
+    protected = _out_of_bounds(request)
     idioms = load_lexicon().idioms
     banned = {*request.limits.never_use, *idioms}
     cautions = Cautions(table.text.clean.text)
@@ -65,7 +64,7 @@ def allowed_sites(request: Request, table: LookupTable[C]) -> list[Site[C]]:
 def allowed_rewordings(request: Request, parsed: ParsedText, encoder: Encoder) -> list[PlannedEdit]:
     """The edits of grammar that the caller and the kind of text allow, in order. They may overlap."""
     text, clean, edits = request.text, parsed.clean, []
-    protected, cautions, banned = _requested(request), Cautions(clean.text), set(request.limits.never_use)
+    protected, cautions, banned = _out_of_bounds(request), Cautions(clean.text), set(request.limits.never_use)
     for one in sorted(one for block in parsed.blocks for one in block.rewordings):
         start, end = clean.source_range(one.start, one.end)
         is_plain = text[start:end] == clean.text[one.start : one.end]
@@ -74,23 +73,12 @@ def allowed_rewordings(request: Request, parsed: ParsedText, encoder: Encoder) -
         is_banned = not banned.isdisjoint([one.text.lower(), *re.findall(r"[\w'’]+", one.text.lower())])
         if not (is_banned or protected.overlaps(start, end) or cautions.forbid_rewording(one.kind)):
             edits.append(PlannedEdit(((start, end, one.text),), risk_of(one, clean.text, encoder)))
-    return edits
+    return [edit for edit in edits if edit.risk <= _MOST_REWORDING_RISK]
 
 
-def _requested(request: Request) -> Spans:
-    """What the caller protects, and what a stream has given out."""
-    text = request.text
-    # Prose that repeats a code block's words, such as its output, must go on matching it.
-    code = CopyIndex("\n".join(text[start:end] for start, end in fenced_code(text).ranges))
-    return Spans(
-        [
-            (0, request.settled),
-            *request.kept,
-            *term_ranges(text, request.limits.protect, request.may_go_on),
-            *copied_ranges(text, [request.prompt, code]),
-            *(continued_ranges(text, request.lead) if request.lead else ()),
-        ]
-    )
+def _out_of_bounds(request: Request) -> Spans:
+    """A caller who names another language wants no English edits."""
+    return requested_spans(request) if request.limits.language in (None, "en") else Spans([(0, len(request.text))])
 
 
 def replacement_for(text: str, site: Site[C], candidate: Candidate) -> Replacement | None:

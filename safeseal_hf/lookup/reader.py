@@ -1,17 +1,16 @@
 """The costly half of analysis: the parser finds a text's sites, and the encoder reads the context of each."""
 
-import threading
 from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import compress
 
 from spacy.tokens import Doc
 
 from ..models.encoder import Expectation
-from ..models.parser import load_parser
+from ..models.parser import PARSER_LOCK, load_parser
 from ..text.characters import CleanText
 from ..text.cleaning import clean
 from ..text.language import english_flags
@@ -27,7 +26,6 @@ _SHORTEST_REPEAT = 4
 _CARRIED_CONTEXT = 120
 _MOSTLY = 0.9
 _FEWEST_WORDS = 8
-_PARSER_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +61,10 @@ class ParsedText:
     """Whether the text is nearly all code, quotation or other wording that never changes."""
     has_repeats: bool
     """Whether a sentence stands twice."""
+    given: str
+    foreign: list[Range]
+    """The sentences that are not English."""
+    may_go_on: bool
 
     @cached_property
     def words(self) -> list[Word]:
@@ -86,6 +88,7 @@ def parse(
     settled: ParsedText | None = None,
 ) -> ParsedText:
     """A stream passes what it has `settled`: the parse of how `text` begins, which is kept as it is."""
+    given = text
     cleaned = settled.clean.followed_by(clean(text[settled.clean.source_length :])) if settled else clean(text)
     text, kept = cleaned.text, settled.blocks if settled else []
     protection = protect_structure(text, may_go_on=settled is not None)
@@ -107,7 +110,9 @@ def parse(
     leaning = sum(
         (-1 if flag else 1) * len(running[slice(*span)].strip()) for span, flag in zip(prose, flags, strict=True)
     )
-    return ParsedText(cleaned, [*kept, *parsed], leaning > 0, _is_protected(text, protection, leaning > 0), has_repeats)
+    foreign = [span for span, flag in zip(prose, flags, strict=True) if not flag]
+    is_protected = _is_protected(text, protection, leaning > 0)
+    return ParsedText(cleaned, [*kept, *parsed], leaning > 0, is_protected, has_repeats, given, foreign, bool(settled))
 
 
 def read(
@@ -125,7 +130,7 @@ def read(
             expectations.update(zip(starts, (known[end] for end in ends), strict=True))
         elif spans := [(site.start - first, site.end - first) for site in block.sites]:
             expectations.update(zip(starts, expect(text.clean.text[first : block.end], spans), strict=True))
-    return ReadText(text.clean, text.blocks, text.is_foreign, text.is_protected, text.has_repeats, expectations)
+    return ReadText(**{one.name: getattr(text, one.name) for one in fields(ParsedText)}, expectations=expectations)
 
 
 def _is_protected(text: str, protection: Protection, is_foreign: bool) -> bool:
@@ -150,7 +155,7 @@ def _context_start(text: str, start: int, settled: list[Block]) -> int:
 def _parse_block(text: str, span: Range, context_start: int, protected: Spans, find_sites: SiteFinder) -> Block:
     parser, (start, end) = load_parser(), span
     # The zone frees each block's strings, which spaCy would otherwise keep for good.
-    with _PARSER_LOCK, parser.memory_zone():
+    with PARSER_LOCK, parser.memory_zone():
         doc = parser(text[start:end])
         found = list(find_sites(doc, start, protected))
         return Block(
@@ -174,7 +179,7 @@ def _first_occurrences(text: str, spans: list[Range]) -> Iterator[Range]:
 
 
 def nothing_read() -> ReadText:
-    return ReadText(clean(""), [], False, False, False, {})
+    return ReadText(clean(""), [], False, False, False, "", [], True, {})
 
 
 def without_start(text: ReadText, count: int, opening: str) -> ReadText:
@@ -187,7 +192,9 @@ def without_start(text: ReadText, count: int, opening: str) -> ReadText:
     rest, shift = CleanText(old.text[cut:], origins, old.source_length - count), len(opening) - cut
     blocks = [_shifted(block, shift) for block in text.blocks if block.start >= cut]
     kept = {at + shift: one for at, one in text.expectations.items() if blocks and at + shift >= blocks[0].start}
-    return replace(text, clean=clean(opening).followed_by(rest), blocks=blocks, expectations=kept)
+    given, foreign = opening + text.given[count:], [(a + shift, b + shift) for a, b in text.foreign if a >= cut]
+    cleaned = clean(opening).followed_by(rest)
+    return replace(text, clean=cleaned, blocks=blocks, expectations=kept, given=given, foreign=foreign)
 
 
 def _shifted(block: Block, shift: int) -> Block:

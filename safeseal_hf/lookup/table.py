@@ -4,9 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, Protocol, TypeVar
 
 from ..models.encoder import Expectation
+from .listed.sites import ListedSite
+from .listed.table import ListedTable, listed_table
 from .reader import ReadText
 from .sites import ParsedSite
 
@@ -49,6 +52,9 @@ class Site(Generic[C]):
     expectation: Expectation = field(repr=False, compare=False)
 
 
+AnySite = Site[Any] | ListedSite
+
+
 @dataclass(frozen=True)
 class LookupTable(Generic[C]):
     """A text's sites, in order. It depends on no key, so one table serves any number of them."""
@@ -60,6 +66,11 @@ class LookupTable(Generic[C]):
     def word_count(self) -> int:
         """The number of words of English prose."""
         return len(self.text.words)
+
+    @cached_property
+    def listed(self) -> ListedTable:
+        """The rows for the prose that is not English."""
+        return listed_table(self.text)
 
 
 def sites_in(text: ReadText, referent_of: Callable[[ParsedSite], str | None] = lambda _: None) -> list[Site[Any]]:

@@ -4,7 +4,17 @@ import torch
 
 from ..inputs import MAX_CHARACTERS
 from ..keys import SafeSealKey
-from ..schemes.base import ALL_PROTECTED, DEFAULT_FPR, EMPTY, Edited, Scheme, StreamMarker, checked_strength
+from ..lookup.listed.language import listed_languages
+from ..schemes.base import (
+    ALL_PROTECTED,
+    DEFAULT_FPR,
+    EMPTY,
+    OTHER_LANGUAGE,
+    Edited,
+    Scheme,
+    StreamMarker,
+    checked_strength,
+)
 from ..schemes.registry import rank_under
 from ..schemes.views import read_views
 from ..text.request import Request
@@ -19,12 +29,12 @@ class CheckingMarker:
         self._marker = scheme.marker(self._rank, checked_strength(strength), device)
 
     def mark(self, request: Request) -> MarkedText:
-        return self.checked(self._marker.mark(request))
+        return self.checked(self._marker.mark(request), request.limits.language)
 
     def open_stream(self, lead: str) -> StreamMarker:
         return self._marker.open_stream(lead)
 
-    def checked(self, edited: Edited) -> MarkedText:
+    def checked(self, edited: Edited, language: str | None = None) -> MarkedText:
         """Adds the status, which is the detector's own verdict. Past its limit on length, that is on the beginning."""
         text, edits = edited.text, edited.edits
         if not text.strip():
@@ -36,4 +46,6 @@ class CheckingMarker:
             return MarkedText(text, edits, p_value, None, "marked" if p_value <= DEFAULT_FPR else "weak")
         view, suspect = views.heaviest
         why = ALL_PROTECTED if view.is_wrapped else LEANS_ALREADY if p_value <= _LEANING else suspect.obstacle
+        if language not in (None, "en", *listed_languages()):
+            why = OTHER_LANGUAGE
         return MarkedText(text, edits, p_value, why, "unmarked")

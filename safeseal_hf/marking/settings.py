@@ -37,6 +37,7 @@ def stored_form(settings: Settings) -> dict[str, Any]:
             for term in settings.limits.protect
         ],
         "never_use": list(settings.limits.never_use),
+        **({"language": settings.limits.language} if settings.limits.language else {}),
     }
 
 
@@ -68,4 +69,5 @@ def parse_settings(stored: Any) -> Settings:
 def _parse(stored: Any) -> Settings:
     check_version("The saved watermarker", stored["format_version"], SETTINGS_VERSION)
     protect = [t if isinstance(t, str) else re.compile(t["pattern"], t["flags"]) for t in stored["protect"]]
-    return Settings(stored["scheme"], stored["strength"], Limits().plus(protect, stored["never_use"]))
+    limits = Limits().plus(protect, stored["never_use"], stored.get("language"))
+    return Settings(stored["scheme"], stored["strength"], limits)

@@ -33,6 +33,7 @@ class SafeSealWatermarker:
         strength: "light", "balanced" or "strong": how much risk an edit may carry for the sake of being found.
         protect: Terms, matched as whole words in any case, or compiled patterns, that no edit may touch.
         never_use: Words or phrases that no edit may put in.
+        language: The one language to mark, such as "de". By default each paragraph's is recognised.
         device: The torch device for the encoder.
 
     Example:
@@ -49,10 +50,11 @@ class SafeSealWatermarker:
         *,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
+        language: str | None = None,
         device: str | torch.device = "cpu",
     ) -> None:
         self.scheme, self.strength = get_scheme(scheme).name, checked_strength(strength)
-        self._limits = Limits().plus(protect, never_use)
+        self._limits = Limits().plus(protect, never_use, language)
         self._device = usable_device(device)
 
     def __repr__(self) -> str:
@@ -68,6 +70,7 @@ class SafeSealWatermarker:
         strength: str | None = ...,
         protect: Protect | None = ...,
         never_use: NeverUse | None = ...,
+        language: str | None = ...,
         require: str | None = ...,
     ) -> MarkedText: ...
 
@@ -81,6 +84,7 @@ class SafeSealWatermarker:
         strength: str | None = ...,
         protect: Protect | None = ...,
         never_use: NeverUse | None = ...,
+        language: str | None = ...,
         require: str | None = ...,
     ) -> list[MarkedText]: ...
 
@@ -93,6 +97,7 @@ class SafeSealWatermarker:
         strength: str | None = None,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
+        language: str | None = None,
         require: str | None = None,
     ) -> MarkedText | list[MarkedText]:
         """Marks a text, or each of many. Outside its edits, the output equals the input.
@@ -105,6 +110,7 @@ class SafeSealWatermarker:
             strength: In place of the watermarker's own.
             protect: Terms or patterns to leave alone, besides the watermarker's own.
             never_use: Words to avoid, besides the watermarker's own.
+            language: In place of the watermarker's own.
             require: With "marked", a text that a detector would not find raises `NotMarkedError`.
 
         Returns:
@@ -117,7 +123,7 @@ class SafeSealWatermarker:
         """
         texts, require = checked_texts(text), checked_requirement(require)
         prompts = _prompts(prompt, None if isinstance(text, str) else len(texts))
-        marker, limits = self._marker(key, strength), self._limits.plus(protect, never_use)
+        marker, limits = self._marker(key, strength), self._limits.plus(protect, never_use, language)
         requests = (Request(one, limits, copied) for one, copied in zip(texts, prompts, strict=True))
         marked = [required(marker.mark(request), require) for request in requests]
         return marked[0] if isinstance(text, str) else marked
@@ -171,6 +177,7 @@ class SafeSealWatermarker:
         strength: str | None = None,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
+        language: str | None = None,
         require: str | None = None,
         lag: str = DEFAULT_LAG,
     ) -> MarkedPieces:
@@ -183,6 +190,7 @@ class SafeSealWatermarker:
             strength: As for `mark`.
             protect: As for `mark`.
             never_use: As for `mark`.
+            language: As for `mark`.
             require: With "marked", `NotMarkedError` follows the last piece if a detector would not find the text.
             lag: How much is held back, "sentence" or "paragraph". A paragraph leaves room for a seal.
 
@@ -196,7 +204,7 @@ class SafeSealWatermarker:
         """
         if not isinstance(chunks, Iterable) or isinstance(chunks, (bytes, bytearray)):
             raise InputTypeError(f"stream takes an iterable of str, not {type(chunks).__name__}.")
-        request = Request("", self._limits.plus(protect, never_use), CopyIndex(prompt_text(prompt)))
+        request = Request("", self._limits.plus(protect, never_use, language), CopyIndex(prompt_text(prompt)))
         stream = MarkingStream(self._marker(key, strength), request, lag)
         return MarkedPieces(stream, [chunks] if isinstance(chunks, str) else chunks, checked_requirement(require))
 
@@ -257,10 +265,7 @@ class SafeSealWatermarker:
             A watermarker with those settings.
         """
         settings = load_settings(name_or_path, **hub_options)
-        limits = settings.limits
-        return cls(
-            settings.scheme, settings.strength, protect=limits.protect, never_use=limits.never_use, device=device
-        )
+        return cls(settings.scheme, settings.strength, **vars(settings.limits), device=device)
 
 
 def _prompts(prompt: object, count: int | None) -> list[CopyIndex]:

@@ -1,6 +1,7 @@
 """spaCy's English model: from the environment, the cache, or else by download."""
 
 import importlib.util
+import threading
 from functools import cache
 from pathlib import Path
 
@@ -34,6 +35,9 @@ PARSER = Download(
     ],
     advice="Fetch the wheel on another machine and `pip install` it here",
 )
+
+PARSER_LOCK = threading.Lock()
+"""Held around each of the parser's memory zones."""
 
 
 @cache

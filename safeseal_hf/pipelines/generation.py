@@ -27,7 +27,7 @@ from .prompts import FullPrompt, full_prompt
 from .relay import ONE_AT_A_TIME, ContentRelay, Relay, Streaming
 from .reply_content import ContentReader
 
-_MARKING_OPTIONS = ("key", "strength", "protect", "never_use", "return_edits", "require", "lag")
+_MARKING_OPTIONS = ("key", "strength", "protect", "never_use", "language", "return_edits", "require", "lag")
 _REREAD_OPTIONS = ("protect", "never_use", "documents", "tools")
 _REVEALING_OUTPUTS = ("output_scores", "output_logits", "output_hidden_states", "output_attentions")
 
@@ -45,6 +45,7 @@ class SafeSealPipeline(TextGenerationPipeline):
         strength: "light", "balanced" or "strong". By default, that of a saved pipeline, else "balanced".
         protect: Terms or compiled patterns to leave alone. They add to a saved pipeline's.
         never_use: Words or phrases that no edit may put in. They add to a saved pipeline's.
+        language: The one language to mark, such as "de". By default, that of a saved pipeline, else each paragraph's.
         **kwargs: `key`, `require`, `return_edits`, `streamer` and the options of `text-generation`, as defaults for
             each call.
 
@@ -64,6 +65,7 @@ class SafeSealPipeline(TextGenerationPipeline):
         strength: str | None = None,
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
+        language: str | None = None,
         **kwargs: Any,
     ) -> None:
         kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.
@@ -72,7 +74,7 @@ class SafeSealPipeline(TextGenerationPipeline):
         self._settings = Settings(
             get_scheme(saved.scheme if scheme is None else scheme).name,
             saved.strength if strength is None else strength,
-            saved.limits.plus(protect, never_use),
+            saved.limits.plus(protect, never_use, language),
         )
         checked_strength(self._settings.strength)
         _refuse_unmarked_output(kwargs)
@@ -86,11 +88,9 @@ class SafeSealPipeline(TextGenerationPipeline):
 
         Args:
             text_inputs: A string or a list of chat messages, or a list, tuple, iterator, dataset or column of them.
-            **kwargs: `key`, `strength`, `protect`, `never_use`, `require`, `return_edits` and the options of
-                `text-generation`.
-                A `streamer` gets the marked text, a `lag` of a sentence or a paragraph behind.
-                Of a reply that the tokenizer
-                parses into a message, it gets the content.
+            **kwargs: `key`, `strength`, `protect`, `never_use`, `language`, `require`, `return_edits` and the options
+                of `text-generation`. A `streamer` gets the marked text, a `lag` of a sentence or a paragraph behind.
+                Of a reply that the tokenizer parses into a message, it gets the content.
 
         Returns:
             A list with a dictionary for each sequence: "generated_text" as `text-generation` gives it, and a
@@ -124,8 +124,8 @@ class SafeSealPipeline(TextGenerationPipeline):
             checked_strength(given["strength"])
         checked_requirement(given.get("require"))
         cutter_for(given.get("lag", DEFAULT_LAG))
-        if "protect" in given or "never_use" in given:
-            given["limits"] = self._settings.limits.plus(given.pop("protect", None), given.pop("never_use", None))
+        if limits := {name: given.pop(name) for name in ("protect", "never_use", "language") if name in given}:
+            given["limits"] = self._settings.limits.plus(**limits)
         if "scheme" in kwargs:
             raise InputError("scheme is chosen when the pipeline is made, not for each call.")
         kwargs.pop("return_tensors", None)  # It is false by now, which the base class would take for true.

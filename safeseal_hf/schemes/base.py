@@ -21,7 +21,7 @@ SMALLEST_P = 1e-300
 # Why a text got no mark.
 EMPTY = "the text is empty"
 ALL_PROTECTED = "the text is all code, markup, quotation or other protected wording"
-NOT_ENGLISH = "the text is not English"
+OTHER_LANGUAGE = "the text is not English, nor in another language that can be marked"
 TOO_FEW_SITES = "too few words can be changed safely"
 
 Share = list[list[Any]]

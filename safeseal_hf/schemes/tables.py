@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, runtime_check
 
 from ..errors import InputError
 from ..text.request import Request
-from .base import ALL_PROTECTED, NOT_ENGLISH, TOO_FEW_SITES, Edited, ExactTest, Marker, Rank, Scheme, Suspect
+from .base import ALL_PROTECTED, OTHER_LANGUAGE, TOO_FEW_SITES, Edited, ExactTest, Marker, Rank, Scheme, Suspect
 from .clues import Clues, KeyedClues
 
 if TYPE_CHECKING:  # The command line lists the schemes without loading a model's library.
@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # The command line lists the schemes without loading a model'
 
     from ..lookup.analyzer import Analyzer
     from ..lookup.reader import ParsedText
-    from ..lookup.table import LookupTable, Site
+    from ..lookup.table import AnySite, LookupTable
 
 
 class Setting(NamedTuple):
@@ -70,7 +70,7 @@ class TableScheme(Scheme, Protocol):
 
     def marker(self, rank: Rank, strength: str, device: "torch.device") -> TableMarker: ...
 
-    def playing_sites(self, request: Request, table: "LookupTable[Any]", strength: str) -> "list[Site[Any]]":
+    def playing_sites(self, request: Request, table: "LookupTable[Any]", strength: str) -> "Sequence[AnySite]":
         """The sites that some key could change, each with the candidates that it could take."""
 
     def read(self, text: str, device: "torch.device | str" = "cpu", table: "LookupTable[Any] | None" = None) -> Suspect:
@@ -88,5 +88,5 @@ def with_table(scheme: Scheme, purpose: str) -> TableScheme:
 
 
 def suspect_of(text: str, parsed: "ParsedText", test: ExactTest) -> Suspect:
-    obstacle = ALL_PROTECTED if parsed.is_protected else NOT_ENGLISH if parsed.is_foreign else TOO_FEW_SITES
+    obstacle = ALL_PROTECTED if parsed.is_protected else OTHER_LANGUAGE if parsed.is_foreign else TOO_FEW_SITES
     return Suspect(text, parsed.clean, [word.start for word in parsed.words], test, obstacle)

@@ -24,6 +24,9 @@ _FOREIGN = frozenset(
     zijn dat voor ook maar och att är som på inte ett og er ikke til af jest nie się że yang dan untuk dengan tidak
     ini itu bir ve bu için și este cu în ang ng mga ja että""".split()
 )
+ANY_FUNCTION_WORDS = frozenset(
+    [*FUNCTION_WORDS, *_FOREIGN, *"die zum zur vom am als um dass ihre à d l qu votre vos par o tu tus si".split()]
+)
 _LEAST_KNOWN_SHARE = 0.6
 
 

@@ -8,13 +8,16 @@ from typing import Any, TypeGuard
 
 from ..errors import InputError, InputTypeError
 from ..inputs import MAX_CHARACTERS
-from .protection.requested import CopyIndex
-from .spans import Range
+from .protection.markdown import fenced_code
+from .protection.requested import CopyIndex, continued_ranges, copied_ranges, term_ranges
+from .spans import Range, Spans
 
 Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
 NeverUse = str | Iterable[str]
 _drawn = lru_cache(maxsize=64)(tuple)
 """An iterator gives its terms once, but `datasets.map` passes the same one with every batch."""
+
+_LANGUAGE_TAG = re.compile(r"([A-Za-z]{2})(?:[-_][A-Za-z0-9]{2,8}){0,3}")
 
 Prompt = str | Iterable[Mapping[str, object]]
 
@@ -23,11 +26,16 @@ Prompt = str | Iterable[Mapping[str, object]]
 class Limits:
     protect: tuple[str | re.Pattern[str], ...] = ()
     never_use: tuple[str, ...] = ()
+    language: str | None = None
+    """The one language to mark. None leaves each paragraph's to be recognised."""
 
-    def plus(self, protect: Protect | None, never_use: NeverUse | None) -> "Limits":
+    def plus(
+        self, protect: Protect | None = None, never_use: NeverUse | None = None, language: str | None = None
+    ) -> "Limits":
         return Limits(
             (*self.protect, *_checked("protect", protect, patterns=True)),
             (*self.never_use, *(" ".join(str(word).lower().split()) for word in _checked("never_use", never_use))),
+            self.language if language is None else checked_language(language),
         )
 
 
@@ -45,6 +53,29 @@ class Request:
     may_go_on: bool = False
     kept: tuple[Range, ...] = ()
     """Parts that must stay as they are, such as passages that are sealed already."""
+
+
+def requested_spans(request: Request) -> Spans:
+    """What the caller protects, and what a stream has given out."""
+    text = request.text
+    # Prose that repeats a code block's words, such as its output, must go on matching it.
+    code = CopyIndex("\n".join(text[start:end] for start, end in fenced_code(text).ranges))
+    return Spans(
+        [
+            (0, request.settled),
+            *request.kept,
+            *term_ranges(text, request.limits.protect, request.may_go_on),
+            *copied_ranges(text, [request.prompt, code]),
+            *(continued_ranges(text, request.lead) if request.lead else ()),
+        ]
+    )
+
+
+def checked_language(tag: object) -> str:
+    """The language of a tag such as "de" or "pt-BR", whether or not it can be marked."""
+    if not isinstance(tag, str) or not (match := _LANGUAGE_TAG.fullmatch(tag.strip())):
+        raise InputError('language must be an ISO 639-1 code such as "en", "de", "es" or "fr", or None.')
+    return match[1].lower()
 
 
 def prompt_text(prompt: object) -> str:

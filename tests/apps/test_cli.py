@@ -116,3 +116,12 @@ def test_generate(capsys, monkeypatch):
     assert "sleep" in printed.out.lower()
     assert " -> " in printed.err
     assert " -> " not in printed.out
+
+
+def test_a_french_file_is_marked_in_its_own_encoding(replies, folder):
+    text = replies["fr"][1].replace("\u202f", " ")
+    (folder / "fr.txt").write_bytes(text.encode("cp1252"))
+    assert main(["mark", "fr.txt", "-o", "out.txt", "--key-file", "a.key"]) == 0
+    assert main(["detect", "out.txt", "--key-file", "a.key"]) == 0
+    assert main(["mark", "fr.txt", "-o", "same.txt", "--key-file", "a.key", "--language", "it"]) == 0
+    assert (folder / "same.txt").read_bytes() == text.encode("cp1252")

@@ -57,7 +57,8 @@ def test_prose_that_an_earlier_release_passed_over_does_not_drown_the_mark(detec
     [
         ("Hello.", "too few of its words"),
         ("It is a big problem for us.", "too few of its words"),
-        ("Die Hilfe war fast immer gut, und wir haben das Kind bald in die Stadt gebracht.", "not English"),
+        ("Die Hilfe war fast immer gut, und wir haben das Kind bald in die Stadt gebracht.", "too few of its words"),
+        ("De hulp was bijna altijd goed, en we hebben het kind snel naar de stad gebracht.", "not English"),
         ("Это очень важная проблема, и мы должны быстро её решить вместе с вами.", "not English"),
         ("```python\nfor job in jobs:\n    run(job)\n```", "all code"),
         ("x = 1\n" * 50, "all code"),

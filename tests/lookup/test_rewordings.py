@@ -11,7 +11,7 @@ CASUAL = " So they don't."
 
 def reworded(analyzer, text, **request):
     edits = allowed_rewordings(Request(text, **request), analyzer.parse(text), analyzer.encoder)
-    return [apply_edits(text, [edit])[0] for edit in edits if edit.risk < 0.12]
+    return [apply_edits(text, [edit])[0] for edit in edits]
 
 
 @pytest.mark.parametrize(

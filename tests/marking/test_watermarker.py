@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from safeseal_hf import SafeSealWatermarker
 from safeseal_hf.inputs import MAX_CHARACTERS
-from safeseal_hf.schemes.base import ALL_PROTECTED, EMPTY, NOT_ENGLISH, TOO_FEW_SITES
+from safeseal_hf.schemes.base import ALL_PROTECTED, EMPTY, OTHER_LANGUAGE, TOO_FEW_SITES
 
 
 def assert_only_the_edits_differ(text, marked):
@@ -73,9 +73,9 @@ def test_a_stronger_mark_takes_more_edits(mark_with, essay, keys):
         (" \n\t", EMPTY),
         ("```python\n# show the big result\nprint(result)\n```", ALL_PROTECTED),
         ("def show(result):\n    # show the big result\n    return result", ALL_PROTECTED),
-        ("Le choix reste important pour la suite. Die Hilfe war fast immer gut.", NOT_ENGLISH),
-        ("Это очень важная проблема, и мы должны быстро её решить.", NOT_ENGLISH),
-        ("这是一个非常重要的问题，我们需要尽快解决。", NOT_ENGLISH),
+        ("De hulp was bijna altijd goed, en we hebben het kind snel naar de stad gebracht.", OTHER_LANGUAGE),
+        ("Это очень важная проблема, и мы должны быстро её решить.", OTHER_LANGUAGE),
+        ("这是一个非常重要的问题，我们需要尽快解决。", OTHER_LANGUAGE),
         ("Hello.", TOO_FEW_SITES),
         ("The cat sat on the mat.", TOO_FEW_SITES),
     ],

@@ -375,3 +375,9 @@ def test_the_status_is_that_of_the_returned_text(pipe, say, detector, essay, rep
     say(pipe, f" {report}")
     (result,) = pipe(essay[:200], return_full_text=full)
     assert result["watermark"]["p_value"] == detector.detect(result["generated_text"], key).p_value
+
+
+def test_a_german_reply_is_marked(chat_pipe, say, replies):
+    say(chat_pipe, replies["de"][1])
+    (marked,), (left,) = chat_pipe(CHAT), chat_pipe(CHAT, language="en")
+    assert (marked["watermark"]["status"], left["watermark"]["edit_count"]) == ("marked", 0)

@@ -86,6 +86,7 @@ def add_wording_options(command: ArgumentParser) -> None:
     command.add_argument("--strength", choices=list(STRENGTHS), help="default: balanced")
     command.add_argument("--protect", action="append", metavar="TERM", help="leave this term alone; repeatable")
     command.add_argument("--never-use", action="append", metavar="WORD", help="never put this word in; repeatable")
+    command.add_argument("--language", metavar="CODE", help="mark only this one, such as de (default: recognised)")
     command.add_argument("--require", choices=["marked"], help="fail on a text that a detector would not find")
     add_common_options(command)
 
@@ -101,5 +102,5 @@ def key_of(options: Namespace) -> SafeSealKey:
 
 
 def marking_settings(options: Namespace) -> dict[str, Any]:
-    names = ("scheme", "strength", "protect", "never_use")
+    names = ("scheme", "strength", "protect", "never_use", "language")
     return {name: value for name in names if (value := getattr(options, name)) is not None}

@@ -35,12 +35,11 @@ def run(options: Namespace) -> int:
     from ...text.request import Limits
     from ..proxy.choices import Choices
 
-    scheme, limits = get_scheme(options.scheme or DEFAULT_SCHEME), Limits().plus(options.protect, options.never_use)
     choices = Choices(
         key,
-        scheme,
+        get_scheme(options.scheme or DEFAULT_SCHEME),
         options.strength or "balanced",
-        limits,
+        Limits().plus(options.protect, options.never_use, options.language),
         usable_device(options.device),
         require=options.require,
         lag=options.lag,

@@ -1,8 +1,8 @@
 """What "Try it" does with a visitor's text and key."""
 
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import torch
 
@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...evaluation.attacks.catalogue import Target, attacks
 from ...evaluation.language_models import Generator
 from ...keys import SafeSealKey
-from ...lookup.table import Site
+from ...lookup.table import AnySite
 from ...marking.marker import CheckingMarker
 from ...marking.results import MarkedText
 from ...schemes.base import DEFAULT_FPR
@@ -43,7 +43,7 @@ class Marking:
     original: str
     marked: MarkedText
     protected: Spans
-    sites: list[Site[Any]]
+    sites: Sequence[AnySite]
     """With the candidates that were good enough to play."""
     scheme: TableScheme
 

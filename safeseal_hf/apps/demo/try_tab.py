@@ -23,7 +23,11 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
     with gr.Row():
         with gr.Column(scale=3):
             text = gr.Textbox(
-                example, label="Text, in English: 150 words or more", lines=13, max_lines=13, elem_id="text"
+                example,
+                label="Text: 150 words of English, or 300 of German, Spanish or French",
+                lines=13,
+                max_lines=13,
+                elem_id="text",
             )
             with gr.Accordion("Or let a small model write one", open=False), gr.Row(equal_height=True):
                 prompt = gr.Textbox("Explain why people keep gardens.", label="Prompt", scale=4)

@@ -1,10 +1,8 @@
 """How "Try it" shows a marking and a verdict."""
 
-from typing import Any
-
 from ...detection.results import Detection
 from ...evaluation.corpus import at_most_words
-from ...lookup.table import Site
+from ...lookup.table import AnySite
 from ...schemes.base import DEFAULT_FPR
 from ...text.edits import Edit, moved
 from ...text.spans import Spans
@@ -71,7 +69,7 @@ def _outcome(marking: Marking) -> Html:
     return notice("good", f"Marked: {edits}" if count else "It carries this key's mark already")
 
 
-def _site_row(site: Site[Any], marking: Marking) -> list[object]:
+def _site_row(site: AnySite, marking: Marking) -> list[object]:
     text = marking.original
     edit: Edit | None = next((e for e in marking.marked.edits if e.start <= site.start < e.end), None)
     place = joined(
@@ -96,8 +94,7 @@ def _in_plain_words(found: Detection, whose: str) -> Html:
             "It rests on {}. {}".format(*BASES[found.basis or "preference"]),
         )
     if found.verdict == "too_short":
-        reason = f"Too few of its words could carry a mark, so one would usually be missed {p_value}."
-        return notice("unsure", "This text is too short to tell", reason)
+        return notice("unsure", "There is too little to tell", f"A mark would be missed {p_value}: {found.reason}.")
     share = f"{_rounded(100 * found.p_value):g}%"
     chance = f"{share} of all keys match it this well by chance {p_value}. It takes {DEFAULT_FPR:.1%} or less."
     return notice("bad", f"The mark of {whose} was not found", chance)

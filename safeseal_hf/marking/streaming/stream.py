@@ -32,7 +32,9 @@ class MarkingStream:
 
     def result(self) -> MarkedText:
         """Tests the text given out so far, which costs a detection. It keeps no more text than a detector takes."""
-        self._result = self._result or self._checker.checked(Edited("".join(self._pieces), list(self.edits)))
+        if not self._result:
+            edited = Edited("".join(self._pieces), list(self.edits))
+            self._result = self._checker.checked(edited, self._request.limits.language)
         return self._result
 
     def feed(self, chunk: str) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ...lookup.english.table import EnglishTable
-from ..base import SMALLEST_P, KeyedTest, Layers, Rank, Score, Share, Suspect
+from ..base import OTHER_LANGUAGE, SMALLEST_P, TOO_FEW_SITES, KeyedTest, Layers, Rank, Score, Share, Suspect
 from ..tables import suspect_of
+from .preference.listed import ListedTest, follows_lists
 from .preference.p_values import RivalTest
 from .preference.pooling import RivalPool
 from .seal.finding import WindowTest, hash_of
@@ -25,6 +26,10 @@ class BothLayers:
     word_count: int
 
     @property
+    def shares(self) -> Shares:
+        return Shares(self.preference.min_p_value, self.word_count, isinstance(self.preference, ListedTest))
+
+    @property
     def min_p_value(self) -> float:
         return self.preference.min_p_value
 
@@ -33,7 +38,7 @@ class BothLayers:
 
     def p_values(self, ranks: Sequence[Rank], ceiling: float = 1.0) -> list[float]:
         """With a `ceiling`, the preference is taken in full only where the seal could make it matter."""
-        seals, shares = [self.seal_p_value(rank) for rank in ranks], Shares(self.min_p_value, self.word_count)
+        seals, shares = [self.seal_p_value(rank) for rank in ranks], self.shares
         telling = shares.for_product(ceiling) / ceiling
         preferences = self.preference.p_values(ranks, ceiling)
         for at, (rank, seal) in enumerate(zip(ranks, seals, strict=True)):
@@ -48,14 +53,23 @@ class BothLayers:
 class TextTest(BothLayers):
     """Both layers of one text."""
 
-    def __init__(self, words: RivalTest, windows: WindowTest) -> None:
+    def __init__(self, english: RivalTest, words: RivalTest | ListedTest, windows: WindowTest) -> None:
+        """`words` is the preference that is tested: the `english` one, or that of the listed languages."""
         super().__init__(words, windows.p_value, words.word_count)
-        self.words, self.windows = words, windows
+        self.english, self.words, self.windows = english, words, windows
+
+    @property
+    def min_p_value(self) -> float:
+        """A word list's mark is mostly its seal, which gets down to about one over the number of variants."""
+        return min(self.words.min_p_value, self.words.least_seal if isinstance(self.words, ListedTest) else 1.0)
+
+    def is_too_short(self, fpr: float) -> bool:
+        return self.min_p_value > fpr if isinstance(self.words, ListedTest) else self.words.is_too_short(fpr)
 
     def scores(self, rank: Rank) -> list[Score]:
         return self.words.scores(rank)
 
-    def within(self, first: int, last: int) -> RivalTest:
+    def within(self, first: int, last: int) -> RivalTest | ListedTest:
         return self.words.within(first, last)
 
     def share(self) -> Share:
@@ -85,5 +99,10 @@ class LayerPool:
 
 
 def suspect_in(text: str, table: EnglishTable) -> Suspect:
-    test = TextTest(RivalTest(table.sites, table.word_count), WindowTest(text))
-    return replace(suspect_of(text, table.text, test), layers=Layers(test.words, test.windows))
+    english, listed = RivalTest(table.sites, table.word_count), table.listed
+    words = ListedTest(listed.sites, len(listed.word_starts)) if follows_lists(table) else english
+    test = TextTest(english, words, WindowTest(text))
+    suspect = replace(suspect_of(text, table.text, test), layers=Layers(words, test.windows))
+    if suspect.obstacle == OTHER_LANGUAGE and listed.is_covered:
+        suspect = replace(suspect, obstacle=TOO_FEW_SITES)
+    return suspect if words is english else replace(suspect, word_starts=listed.word_starts)

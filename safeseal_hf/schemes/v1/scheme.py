@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     import torch
 
     from ...lookup.english.analyzer import EnglishAnalyzer
-    from ...lookup.english.table import EnglishSite, EnglishTable
+    from ...lookup.english.table import EnglishTable
+    from ...lookup.table import AnySite
 
 
 class V1Scheme:
@@ -35,10 +36,13 @@ class V1Scheme:
 
         return V1Marker(rank, BUDGETS[strength], device)
 
-    def playing_sites(self, request: Request, table: "EnglishTable", strength: str) -> "list[EnglishSite]":
+    def playing_sites(self, request: Request, table: "EnglishTable", strength: str) -> "list[AnySite]":
         from ...lookup.limits import playing_sites
+        from ...lookup.listed.limits import allowed_part
 
-        return playing_sites(request, table, BUDGETS[strength].sealing.least_fit)
+        budget = BUDGETS[strength]
+        listed = allowed_part(request, table.listed, budget.lists.seal).sites
+        return sorted([*playing_sites(request, table, budget.sealing.least_fit), *listed], key=lambda site: site.start)
 
     def read(self, text: str, device: "torch.device | str" = "cpu", table: "EnglishTable | None" = None) -> Suspect:
         from .layers import suspect_in
@@ -60,7 +64,7 @@ class V1Scheme:
         from .preference.clues import clues_in
 
         assert isinstance(suspect.test, TextTest)
-        return clues_in(suspect.test.words, self.analyzer(device))
+        return clues_in(suspect.test.english, self.analyzer(device))
 
     def keyed(self, clues: Clues, rank: Rank) -> KeyedClues:
         from .preference.clues import keyed

@@ -20,17 +20,20 @@ _WEAK_SHARES = {True: 0.25, False: 0.03}
 _LOW_SHARE, _MOST_FOR_PRODUCT = 0.2, 5e-6
 _PRODUCT_PART = 0.9
 """At levels too low for any search to reach, nearly all that the preference leaves goes to the product."""
+_LISTED_SHARE = 0.75
+"""The seal's, in a language that is marked from a word list, where no text is older than the seal."""
 _HALVINGS = 50
 
 
 class Shares:
     """How a text divides each level, by the least p-value that its preference could have."""
 
-    def __init__(self, min_p_value: float, words: int) -> None:
+    def __init__(self, min_p_value: float, words: int, is_listed: bool = False) -> None:
         digits = -math.log10(min_p_value)
         richness = (digits * max(1.0, _USUAL_WORDS / max(words, 1)) - _POOR) / (_RICH - _POOR)
         usual = _POOR_SHARE * (_RICH_SHARE / _POOR_SHARE) ** min(1.0, max(0.0, richness))
-        self._claims = ((1.0, min_p_value), (usual, usual * _USUAL_LEVEL), (_LOW_SHARE, _MOST_FOR_PRODUCT))
+        claims = ((1.0, min_p_value), (usual, usual * _USUAL_LEVEL), (_LOW_SHARE, _MOST_FOR_PRODUCT))
+        self._claims = ((1.0, min_p_value), (_LISTED_SHARE, 1.0)) if is_listed else claims
         """Each is a share of the level, and the most that it comes to. The largest holds."""
         self._weak = _WEAK_SHARES[digits < _POOR]
 

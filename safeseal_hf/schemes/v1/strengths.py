@@ -59,6 +59,15 @@ class Sealing:
 
 
 @dataclass(frozen=True)
+class ListBudget:
+    """The least fit of an edit from a word list, by what it is for."""
+
+    preference: float
+    unsealed: float
+    seal: float
+
+
+@dataclass(frozen=True)
 class Budget:
     preference: Strength
     sealing: Sealing
@@ -67,6 +76,7 @@ class Budget:
     """Where the preference is found alone, and a seal only adds to that."""
     unsealed: Strength
     """The preference where it cannot count on a seal, as in a stream."""
+    lists: ListBudget
 
 
 def _strength(least_fit: float, prices: Prices, ending: Prices, long_ending: Prices) -> Strength:
@@ -87,11 +97,20 @@ BUDGETS = {
         Sealing(0.8, 0.6, 0.004, 0.004, 0.15),
         Sealing(0.9, 0.3, 0.004, 0.004, 0.15, is_beside=True),
         _SAFEST,
+        ListBudget(1.0, 0.96, 0.92),
     ),
     "balanced": Budget(
-        _BALANCED, Sealing(0.6, 2.0, 0.08, 0.06, 1.0), Sealing(0.75, 0.22, 0.14, 0.08, 1.0, is_beside=True), _BALANCED
+        _BALANCED,
+        Sealing(0.6, 2.0, 0.08, 0.06, 1.0),
+        Sealing(0.75, 0.22, 0.14, 0.08, 1.0, is_beside=True),
+        _BALANCED,
+        ListBudget(0.97, 0.92, 0.85),
     ),
     "strong": Budget(
-        _STRONG, Sealing(0.1, 6.0, 0.1, 0.06, 2.0), Sealing(0.1, 1.0, 0.2, 0.1, 2.0, is_beside=True), _STRONG
+        _STRONG,
+        Sealing(0.1, 6.0, 0.1, 0.06, 2.0),
+        Sealing(0.1, 1.0, 0.2, 0.1, 2.0, is_beside=True),
+        _STRONG,
+        ListBudget(0.9, 0.8, 0.65),
     ),
 }

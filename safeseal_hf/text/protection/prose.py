@@ -2,7 +2,7 @@
 
 import re
 
-from ..language import FUNCTION_WORDS
+from ..language import ANY_FUNCTION_WORDS
 
 _SAMPLE = 1_000
 _TAG = re.compile(r"</?[A-Za-z][^<>]*>")
@@ -20,7 +20,7 @@ def reads_as_prose(text: str, fewest: int) -> bool:
     """Whether a text begins with at least `fewest` plain words, with few symbols and some function words among them."""
     chunks = without_tags(text[:_SAMPLE]).split()
     words = [chunk.lower() for chunk in chunks if _WORDY.fullmatch(chunk)]
-    function_words = sum(word in FUNCTION_WORDS for word in words)
+    function_words = sum(word in ANY_FUNCTION_WORDS for word in words)
     return len(words) >= max(fewest, _LEAST_WORDY_SHARE * len(chunks)) and (
         function_words >= _LEAST_FUNCTION_SHARE * len(words)
     )

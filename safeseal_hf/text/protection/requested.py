@@ -1,16 +1,17 @@
 """What a caller protects: their own terms, and the words that a reply copies from its prompt."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from ..characters import plain_characters
-from ..language import FUNCTION_WORDS
+from ..language import ANY_FUNCTION_WORDS
 from ..spans import Range, matches
 from .structure import protect_structure
 
 _LONGEST_LEAD = 200_000
-_TOKEN = re.compile(r"\w+")
+_TOKEN = re.compile(r"\w[\w\u0300-\u036f]*")
 _RUN = 4
 _BRIDGED_GAP = 3
 
@@ -34,10 +35,16 @@ def term_ranges(text: str, terms: Iterable[str | re.Pattern[str]], may_go_on: bo
     """
     for term in terms:
         if isinstance(term, str):
-            words = [re.sub("['’]", "['’]", re.escape(word)) for word in term.split()]
+            words = [_any_spelling(word) for word in term.split()]
             later = "".join(rf"(?:\s+{word}|\s*\Z)" if may_go_on else rf"\s+{word}" for word in words[1:])
             term = re.compile(rf"(?<!\w){words[0]}{later}(?!\w)", re.IGNORECASE)
         yield from matches(term, text)
+
+
+def _any_spelling(word: str) -> str:
+    """A pattern that takes either apostrophe, and accents in either of Unicode's forms."""
+    forms = {re.sub("['’]", "['’]", re.escape(unicodedata.normalize(form, word))) for form in ("NFC", "NFD")}
+    return f"(?:{'|'.join(sorted(forms))})"
 
 
 def continued_ranges(text: str, lead: str) -> Iterator[Range]:
@@ -53,7 +60,7 @@ def continued_ranges(text: str, lead: str) -> Iterator[Range]:
 
 
 def words_of(text: str) -> list[str]:
-    return [word.lower() for word in _TOKEN.findall(text)]
+    return [unicodedata.normalize("NFC", word).lower() for word in _TOKEN.findall(text)]
 
 
 def copied_ranges(text: str, sources: Sequence[CopyIndex]) -> Iterator[Range]:
@@ -80,5 +87,5 @@ def _runs(words: list[str], size: int) -> Iterator[tuple[int, tuple[str, ...]]]:
     """The runs too telling to be shared by chance: long ones, and those with two content words."""
     for first in range(len(words) - size + 1):
         run = tuple(words[first : first + size])
-        if size == _RUN or sum(word not in FUNCTION_WORDS for word in run) >= 2:
+        if size == _RUN or sum(word not in ANY_FUNCTION_WORDS for word in run) >= 2:
             yield first, run

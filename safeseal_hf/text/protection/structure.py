@@ -19,6 +19,8 @@ class Protection:
     """Code and data, which are no context for the prose around them."""
     enclosed: Spans
     """What lies behind an opening fence, tag, bracket or quotation mark."""
+    marked_off: Spans
+    """All but the words that are not spelled in plain ASCII letters, which only English can do without."""
     everything: Spans
     doubtful: Spans
     """Prose that is open to edits, though a stray opener or its layout might make it seem code."""
@@ -38,6 +40,7 @@ def protect_structure(text: str, may_go_on: bool = False) -> Protection:
         doubtful += scan.doubtful
     bare = bare_code(text)
     code = Spans([*fences.ranges, *bare.ranges, *calls, *rst_blocks(text)])
-    inline = (find(text) for find in (inline_markup, tables, non_words, commands))
-    everything = Spans(chain(code, hidden, *inline, exact_wording(Spans([*bare.ranges, *calls]).blank(text, "\n"))))
-    return Protection(code, hidden, everything, Spans([*doubtful, *bare.doubtful]), left_open)
+    inline = (find(text) for find in (inline_markup, tables, commands))
+    marked_off = Spans(chain(code, hidden, *inline, exact_wording(Spans([*bare.ranges, *calls]).blank(text, "\n"))))
+    everything = Spans(chain(marked_off, non_words(text)))
+    return Protection(code, hidden, marked_off, everything, Spans([*doubtful, *bare.doubtful]), left_open)

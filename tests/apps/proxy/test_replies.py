@@ -165,3 +165,11 @@ def test_a_reply_inherits_the_block_that_a_last_message_of_the_assistant_opens(p
     script = {"reply": {"choices": [{"message": {"content": f"{essay}```"}}]}}
     reply = proxy.owner.chat.completions.create(model="m", messages=messages, extra_body={"script": script})
     assert reply.choices[0].message.content == f"{essay}```"
+
+
+def test_another_language_is_marked_unless_the_caller_names_a_third(proxy, chat, stream, expected, replies):
+    text = replies["es"][1]
+    (marked,) = gathered(chat(proxy.owner, {"content": text}, stream=stream))
+    (left,) = gathered(chat(proxy.owner, {"content": text}, stream=stream, safeseal={"language": "pt"}))
+    assert marked["content"] == expected(text) != text == left["content"]
+    assert "another language" in left["watermark"]["skipped"]

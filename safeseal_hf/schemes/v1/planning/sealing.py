@@ -15,6 +15,7 @@ from ....text.edits import Edit, PlannedEdit, apply_replacements
 from ....text.request import Request
 from ....text.spans import Range, Spans
 from ...base import DEFAULT_FPR, SMALLEST_P, Rank
+from ..preference.listed import ListedTest
 from ..preference.tail import tail_probability
 from ..preference.weighing import p_value, site_comparisons
 from ..seal.finding import LINK, WindowTest
@@ -23,6 +24,7 @@ from ..seal.windows import FEWEST_LETTERS, LONG_TEXT, MOST_LETTERS, Kind, Window
 from ..shares import Shares
 from ..strengths import Sealing
 from .budget import Plan
+from .lists import ListPlan
 from .readback import disturbed
 from .steps import spelled
 from .tournament import is_coherent, record
@@ -38,7 +40,7 @@ _LEAST_HASH = 1.2e-5
 _NAMING = 6e-9
 """A product of the layers that names one key among a thousand, or finds a passage in a long text."""
 _FORECAST_ERROR, _MORE_ROOM = 3, 4
-_WEAK_LEVEL = 0.01
+_WEAK_LEVEL, _SPARE_WORTH = 0.01, 0.06
 _NEAR = 9_000
 """In characters: further than any rule across edits looks."""
 
@@ -51,6 +53,7 @@ class Sealer:
     sealing: Sealing
     rank: Rank
     analyzer: EnglishAnalyzer
+    lists: ListPlan
     weight: float = 1.0
     """The share of the false positives that a detector gives this view of the text."""
     spared: Sequence[Edit] = ()
@@ -66,7 +69,8 @@ class Sealer:
         rewordings = allowed_rewordings(replace(self.request, kept=untouched), self.table.text, self.analyzer.encoder)
         winners = dict(self.plan.winners)
         kept, reworded, is_sealed = Spans(self.request.kept), list[PlannedEdit](), False
-        planned = Spans(one[:2] for edit in self.plan.edits for one in edit.replacements)
+        planned = Spans(one[:2] for edit in (*self.plan.edits, *self.lists.edits) for one in edit.replacements)
+        unsealed = set(self.lists.edits)
         for first, last in _passages(test.windows, self._first_border(test.windows), self.request.kept):
             span = test.windows.borders[first].offset, test.windows.borders[last].offset
             if (
@@ -75,18 +79,20 @@ class Sealer:
                 or (only_edited and not planned.overlaps(*span))
             ):
                 continue
-            places = list(
-                choices_in(span, text, self.table, self.plan, rewordings, self.sealing, self.rank, self.analyzer)
-            )
+            places = [
+                *choices_in(span, text, self.table, self.plan, rewordings, self.sealing, self.rank, self.analyzer),
+                *self.lists.within(span),
+            ]
             chosen = self._search(test, first, last, places, winners)
             if chosen is not None:
                 is_sealed = True
                 for at, _ in (one for choices in places for choice in choices for one in choice.winners):
                     winners.pop(at, None)
                 winners.update(one for choice in chosen for one in choice.winners)
+                unsealed -= {choices[0].edit for choices in places}
                 reworded += (choice.edit for choice in chosen if not choice.winners)
         words = planned_edit(text, ((self.table.sites[at], new) for at, new in winners.items()))
-        return [words, *reworded] if is_sealed else None
+        return [words, *reworded, *unsealed] if is_sealed else None
 
     def _first_border(self, windows: Windows) -> int:
         """A reply's reasoning is seldom shown with it, so the seal begins after that."""
@@ -127,6 +133,8 @@ class Sealer:
         # A reply without its reasoning will be a whole text.
         alone = WindowTest(self.request.text[borders[first].offset :]) if first else test
         share, level = alone.share_of(0, len(alone.windows.borders) - 1) * _MARGIN, DEFAULT_FPR * self.weight
+        if self.lists.is_tested:
+            return self._listed_goals(share, len(alone.windows.form) >= LONG_TEXT)
         comparisons = site_comparisons(self.plan.after, self.table.word_count)
         preference, least = _FORECAST_ERROR * p_value(comparisons, self.rank), tail_probability(comparisons, 0)
         # The variant's sites, or those of the text in another layout, may leave the seal a smaller share.
@@ -146,6 +154,18 @@ class Sealer:
             naming = min(_NAMING / preference, max(goal.value for goal in goals))
             goals.append(Goal(max(naming, _LEAST_HASH), worth + self.sealing.long_worth, naming > _LEAST_HASH))
         return goals
+
+    def _listed_goals(self, share: float, is_long: bool) -> list[Goal]:
+        """The seal must do alone. A long text's should also count beneath a question, if that comes cheap."""
+        listed, worth, level = self.table.listed, self.sealing.worth, DEFAULT_FPR * self.weight
+        least = ListedTest(listed.sites, len(listed.word_starts)).min_p_value
+        likely, sure = (Shares(max(SMALLEST_P, least / more), 0, is_listed=True) for more in (1, _MORE_ROOM))
+        return [
+            Goal(sure.most_seal(level) * share, worth),
+            Goal(likely.most_seal(level) * share, worth * 0.7),
+            Goal(sure.most_seal(_WEAK_LEVEL * self.weight) * share, worth / 4),
+            *[Goal(sure.most_seal(level) * share / 3, worth + _SPARE_WORTH)] * is_long,
+        ]
 
     def _is_sound(
         self, choices: Sequence[Choice], others: Mapping[int, EnglishCandidate], fixed: PlannedEdit, span: Range

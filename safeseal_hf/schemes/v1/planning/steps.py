@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ....text.edits import PlannedEdit
@@ -11,8 +11,8 @@ from ..seal.search import Step
 from ..seal.windows import Windows
 from .variants import Choice
 
-_ECHO_REACH = 120
-_WORD = re.compile(r"[a-z]+")
+_ECHO_REACH, _STEM = 120, 6
+_WORD = re.compile(r"[^\W\d_]+")
 
 
 def spelled(
@@ -51,20 +51,27 @@ def spelled(
 
 
 def _clashes(text: str, edits: Sequence[PlannedEdit]) -> list[int]:
-    """For each edit, a mask of the others that touch it, or that put in the same word nearby."""
+    """For each edit, a mask of the others that clash with it."""
+    masks = [0] * len(edits)
+    for one, other in clashing_pairs(text, edits):
+        masks[one] |= 1 << other
+        masks[other] |= 1 << one
+    return masks
+
+
+def clashing_pairs(text: str, edits: Sequence[PlannedEdit]) -> Iterator[tuple[int, int]]:
+    """From left to right, the indices of edits that touch, or that put in the same word nearby."""
     spans = sorted(
         (start, end, number, _words(new) - _words(text[start:end]))
         for number, edit in enumerate(edits)
         for start, end, new in edit.replacements
     )
-    masks = [0] * len(edits)
     for at, (_, end, number, words) in enumerate(spans):
         for start, _, other, others in spans[at + 1 : bisect_left(spans, (end + _ECHO_REACH,))]:
             if start - end < 2 or not words.isdisjoint(others):
-                masks[number] |= 1 << other
-                masks[other] |= 1 << number
-    return masks
+                yield number, other
 
 
 def _words(text: str) -> set[str]:
-    return set(_WORD.findall(text.lower()))
+    """Each as its stem, since another form of a word echoes it too."""
+    return {word[:_STEM] for word in _WORD.findall(text.lower())}

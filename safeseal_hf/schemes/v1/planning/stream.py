@@ -15,6 +15,7 @@ from ...base import Edited, Rank
 from ..preference.stretches import STRETCH_WORDS
 from ..preference.weighing import p_value, table_comparisons
 from ..strengths import Budget, Strength
+from .lists import plan_lists
 from .names import Names
 from .readback import expectations_after
 from .rounds import Round, add_edits, one_round
@@ -56,8 +57,7 @@ class V1Stream:
             spared=renamed,
             only=stretch,
         )
-        if not request.may_go_on and done.plan and self._is_whole:
-            done = self._sealed(replace(request, text=text), table, done, analyzer)
+        done = self._completed(replace(request, text=text), table, done, analyzer)
         joined, edits = add_edits(request.text, renamed, done.edits)
         if joined == done.text:
             text, table = joined, _after(table, done, analyzer)
@@ -69,12 +69,15 @@ class V1Stream:
             self._stretch_start, self._earlier_p = len(text), self._p_value
         return Edited(text, edits)
 
-    def _sealed(self, request: Request, table: EnglishTable, done: Round, analyzer: EnglishAnalyzer) -> Round:
-        """The last unit's edits, as a seal of the whole text changes them."""
+    def _completed(self, request: Request, table: EnglishTable, done: Round, analyzer: EnglishAnalyzer) -> Round:
+        """Adds the edits from word lists. Those of the last unit may also seal the whole text."""
         assert done.plan
-        is_enough = forecast_p_value(done.plan, table, self._rank) <= _FOUND
-        sealing = self._budget.sealing_beside if is_enough else self._budget.sealing
-        edits = Sealer(request, table, done.plan, sealing, self._rank, analyzer).edits()
+        lists = plan_lists(request, table, self._rank, self._budget.lists.unsealed, self._budget.lists.seal)
+        edits = [*done.plan.edits, *lists.edits] if lists.edits else None
+        if not request.may_go_on and self._is_whole:
+            is_enough = forecast_p_value(done.plan, table, self._rank) <= _FOUND
+            sealing = self._budget.sealing_beside if is_enough else self._budget.sealing
+            edits = Sealer(request, table, done.plan, sealing, self._rank, analyzer, lists).edits() or edits
         return done if edits is None else Round(*apply_edits(request.text, edits))
 
     def forget(self, count: int, opening: str) -> None:

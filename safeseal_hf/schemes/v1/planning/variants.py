@@ -19,8 +19,7 @@ from .tournament import SiteEdit
 _FEWEST_WORDS = 50
 _MOST_PULL = 3.0
 """In nats. The forecast of a single edit is too rough to count for more."""
-_LEAST_COST = 0.002
-_MOST_RISK = 0.12
+LEAST_COST = 0.002
 
 
 class Choice(NamedTuple):
@@ -78,11 +77,11 @@ def choices_in(
             choices.append(choice_of(planned, edit, {choice[0]: links[choice] for choice in edit}))
         own = tuple((at, plan.winners[at]) for at in group if at in plan.winners)
         if base := next((choice for choice in choices if choice.winners == own), None):
-            others = (one._replace(cost=max(_LEAST_COST, one.cost - base.cost)) for one in choices if one is not base)
+            others = (one._replace(cost=max(LEAST_COST, one.cost - base.cost)) for one in choices if one is not base)
             yield [base._replace(cost=0.0), *others]
     near = rewordings[slice(*(bisect_left(rewordings, at, key=lambda edit: edit.replacements[0][0]) for at in span))]
     for one in near:
-        if one.replacements[-1][1] <= span[1] and one.risk <= min(_MOST_RISK, 1 - sealing.least_fit):
+        if one.replacements[-1][1] <= span[1] and one.risk <= 1 - sealing.least_fit:
             yield [Choice(PlannedEdit(()), 0.0), Choice(one, one.risk + TOLL)]
 
 

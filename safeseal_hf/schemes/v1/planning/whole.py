@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.proofreading.proofreader import Proofreader
 from ....lookup.english.table import EnglishTable
+from ....lookup.table import AnySite
 from ....text.edits import Edit, apply_edits
 from ....text.request import Request
 from ....text.views import views_of
@@ -15,6 +16,7 @@ from ...base import DEFAULT_FPR, Edited, Rank, Suspect
 from ..layers import suspect_in
 from ..strengths import Budget, Sealing, Strength
 from .budget import MARKED
+from .lists import plan_lists
 from .rounds import add_edits, one_round
 from .sealing import Sealer, forecast_p_value, reply_start
 
@@ -69,18 +71,21 @@ class _Marking:
         )
         plan = planned.plan
         assert plan
+        least_fit = self.budget.lists.unsealed if is_part else self.budget.lists.preference
+        lists = plan_lists(request, table, self.rank, 1.0 if is_found else least_fit, self.budget.lists.seal, spared)
 
         def sealed(sealing: Sealing) -> _Result | None:
-            sealer = Sealer(request, table, plan, sealing, self.rank, self.analyzer, self.weight, spared)
+            sealer = Sealer(request, table, plan, sealing, self.rank, self.analyzer, lists, self.weight, spared)
             if (edits := sealer.edits(only_edited=is_found)) is None:
                 return None
             text, made = apply_edits(request.text, edits)
             return self.read(text, made) if made else given
 
         def unsealed() -> _Result:
-            if not planned.edits:
+            text, edits = apply_edits(request.text, [*plan.edits, *lists.edits])
+            if not edits:
                 return given
-            result = self.read(planned.text, planned.edits)
+            result = self.read(text, edits)
             return result if is_found else self._topped_up(request, result, strength, proofreader)
 
         needed, beside = partial(sealed, self.budget.sealing), partial(sealed, self.budget.sealing_beside)
@@ -149,4 +154,5 @@ def mark_table(request: Request, table: EnglishTable, rank: Rank, budget: Budget
 
 def _pairs(table: EnglishTable, least_fit: float) -> set[tuple[int, str]]:
     """Where each site starts, with each word that may stand there."""
-    return {(site.start, one.word) for site in table.sites for one in site.candidates if one.fit >= least_fit}
+    sites: Iterable[AnySite] = (*table.sites, *table.listed.sites)
+    return {(site.start, one.word) for site in sites for one in site.candidates if one.fit >= least_fit}

@@ -2,11 +2,12 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from ....lookup.english.table import EnglishSite
+from ....lookup.table import AnySite
 from ...base import SMALLEST_P, Rank, Score, Share
 from .comparisons import Comparison
 from .links import links_by_site, setting_of
@@ -54,11 +55,7 @@ class RivalTest(ComparisonTest):
         self.sites, self.word_count = sites, word_count
 
     def scores(self, rank: Rank) -> list[Score]:
-        """Each site's score: that of its lemma, divided evenly among the lemma's sites."""
-        scores = self.word_scores(rank)
-        sites = [site for site in self.sites if site.lemma in scores and site.candidates]
-        counts = Counter(site.lemma for site in sites)
-        return [Score(site.start, site.end, scores[site.lemma] / counts[site.lemma]) for site in sites]
+        return site_scores(self.sites, self.word_scores(rank))
 
     def within(self, first: int, last: int) -> "RivalTest":
         cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
@@ -78,6 +75,13 @@ class RivalTest(ComparisonTest):
                     meeting[1:] = max(meeting[1], rival.fit), max(meeting[2], rival.back_fit)
             share += ([*pair, *meeting] for pair, meeting in meetings.items())
         return share
+
+
+def site_scores(sites: Sequence[AnySite], scores: Mapping[str, float]) -> list[Score]:
+    """Each site's score: that of its lemma, divided evenly among the lemma's sites."""
+    scored = [site for site in sites if site.lemma in scores and site.candidates]
+    counts = Counter(site.lemma for site in scored)
+    return [Score(site.start, site.end, scores[site.lemma] / counts[site.lemma]) for site in scored]
 
 
 def _total(comparisons: Sequence[Comparison], rank: Rank, most: int) -> int:

@@ -9,12 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ....lookup.english.lexicon import UNSEEN_RATE, load_lexicon
 from ...base import KeyedTest, Share
 from .comparisons import comparisons_of
 from .links import Link
 from .p_values import ComparisonTest
-from .weighing import emphasis_at
+from .weighing import base_rate, emphasis_at
 
 _USUAL_WORDS = 150
 _MOST_HAZARD = 3.0
@@ -69,7 +68,7 @@ def _surplus(lemma: str, rival: str, own: _Tally, other: _Tally) -> float:
     """The log-odds that the lemma outranks its rival, from how their counts differ from the base rates."""
     if not own.count:
         return 0.0
-    own_rate, other_rate = (load_lexicon().rates.get(word, 0.0) + UNSEEN_RATE for word in (lemma, rival))
+    own_rate, other_rate = base_rate(lemma), base_rate(rival)
     usual, total = own_rate / (own_rate + other_rate), own.count + other.count
     winning = usual + (1 - usual) * _TAKEN * (own.arriving + other.leaving) / total
     losing = usual * (1 - _TAKEN * (own.leaving + other.arriving) / total)

@@ -17,10 +17,12 @@ FEWEST_LETTERS, MOST_LETTERS = 60, 2_600
 LONG_TEXT = 1_100
 """From this many letters on, a marker digs for a smaller hash, so that the whole text can spare some of its share."""
 
-_STOP = r"""[.!?:;…][\"”’')\]*_|]{0,4}"""
+_CLOSERS = r"""(?:[ \xa0\u202f]?»|[\"“”’'«)\]*_|]){0,4}"""
+_LAST_LETTER = r"(?<=[a-z0-9%)ß-ÿœ\u0300-\u036f])"
 _BREAK = re.compile(
-    rf"(?P<paragraph>(?:{_STOP}[ \t]{{0,80}}\r?\n|\n[ \t\r>]{{0,80}}\n)\s*)"
-    r"|(?<=[a-z0-9%)])[.!?][\"”’')\]*_]{0,4}\s+(?![a-z])|\n(?=[ \t>#*•-]{0,20}[A-Z\"“])|:\s+(?=[\"“])"
+    rf"(?P<paragraph>(?:[.!?:;…]{_CLOSERS}[ \t]{{0,80}}\r?\n|\n[ \t\r>]{{0,80}}\n)\s*)"
+    rf"|{_LAST_LETTER}(?:\.|[ \xa0\u202f]?[!?]){_CLOSERS}\s+(?![a-zß-ÿœ])"
+    r"|\n(?=[ \t>#*•-]{0,20}[A-Z\"“])|:\s+(?=[\"“])"
 )
 _CROWD, _CROWDED_LETTERS = 8, 100
 _MOST_ENDS = 80
