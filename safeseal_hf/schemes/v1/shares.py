@@ -20,7 +20,7 @@ _WEAK_SHARES = {True: 0.25, False: 0.03}
 _LOW_SHARE, _MOST_FOR_PRODUCT = 0.2, 5e-6
 _PRODUCT_PART = 0.9
 """At levels too low for any search to reach, nearly all that the preference leaves goes to the product."""
-_LISTED_SHARE = 0.75
+_LISTED_SHARE = 0.85
 """The seal's, in a language that is marked from a word list, where no text is older than the seal."""
 _HALVINGS = 50
 

@@ -97,14 +97,14 @@ BUDGETS = {
         Sealing(0.8, 0.6, 0.004, 0.004, 0.15),
         Sealing(0.9, 0.3, 0.004, 0.004, 0.15, is_beside=True),
         _SAFEST,
-        ListBudget(1.0, 0.96, 0.92),
+        ListBudget(1.0, 0.96, 0.9),
     ),
     "balanced": Budget(
         _BALANCED,
         Sealing(0.6, 2.0, 0.08, 0.06, 1.0),
         Sealing(0.75, 0.22, 0.14, 0.08, 1.0, is_beside=True),
         _BALANCED,
-        ListBudget(0.97, 0.92, 0.85),
+        ListBudget(0.97, 0.92, 0.78),
     ),
     "strong": Budget(
         _STRONG,
