@@ -91,6 +91,24 @@ def test_what_is_left_alone(variants, code, text):
     assert variants(code, text) == set()
 
 
+@pytest.mark.parametrize(
+    ("code", "frame", "things", "names"),
+    [
+        ("de", "Das ist wichtig für {} und {}.", ("Datenmengen", "Fallstudien"), ("Berlin", "Hamburg")),
+        ("de", "Es gibt viele Mittel wie {} oder {}.", ("Filter", "Kabel"), ("Notion", "PyTorch")),
+        ("de", "Das gilt nicht für {} und {}.", ("Ingenieure", "Forscher"), ("Müller", "Schneider")),
+        ("es", "Hay muchas herramientas como {} o {}.", ("tablas", "listas"), ("Docker", "Jenkins")),
+        ("fr", "Il y a des outils comme {} ou {}.", ("les tableaux", "les listes"), ("Docker", "Jenkins")),
+    ],
+)
+def test_things_in_a_list_may_change_places_and_names_may_not(analyzer, code, frame, things, names):
+    def swaps(items):
+        return listed_table(analyzer.parse(frame.format(*items)), code).swaps
+
+    assert swaps(things)
+    assert swaps(names) == swaps((things[0], names[1])) == swaps((things[0], f"{things[1]}2")) == []
+
+
 def test_the_callers_limits_hold(variants):
     text = "Auf diese Weise ist das häufig nicht der Fall."
     noun, adverb = text.replace("Weise", "Art"), text.replace("häufig", "oft")

@@ -79,12 +79,20 @@ def swaps_in(prose: Prose) -> Iterator[tuple[str, PlannedEdit]]:
         for pair in (pair for span in prose.paragraphs for pair in rule.pattern.finditer(prose.text, *span)):
             start, end = pair.start("first"), pair.end("second")
             context = prose.context(start, end)
+            if _has_name_or_number(start, end, prose):
+                continue
             if not prose.is_free(start, end) or (_OPENING.search(context.left) and pair["first"][0].isupper()):
                 continue
             between = prose.language.joints.joined(pair["between"], pair["first"])
             is_swapped = between and pair["first"] != pair["second"] and rule.holds_in(context)
             if is_swapped and (change := prose.replacement(start, end, f"{pair['second']}{between}{pair['first']}")):
                 yield rule.name, PlannedEdit((change,), rule.risk / 100)
+
+
+def _has_name_or_number(start: int, end: int, prose: Prose) -> bool:
+    """Where all nouns have a capital, the rule itself must tell them from names, as in "Ulm"."""
+    words, skipped = prose.text[start:end].split(), int(prose.language.rules.capital_nouns)
+    return any(letter.isdigit() or letter.isupper() for word in words for letter in word[skipped:])
 
 
 def _holds(reading: Reading, prose: Prose, start: int) -> bool:
