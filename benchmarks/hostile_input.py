@@ -14,6 +14,9 @@ INPUTS: dict[str, Callable[[int], str]] = {
     "open tags": lambda size: "<a " * (size // 3),
     "line breaks": lambda size: "\n" * size,
     "nested JSON": lambda size: '{"a":[' * (size // 8) + "]}" * (size // 8),
+    "German run-on": lambda size: "und wir nutzen die Daten oft für die Modelle, " * (size // 46),
+    "French lines": lambda size: "- Voici un exemple pour les tests\n" * (size // 34),
+    "Spanish lists": lambda size: "Hay que usar tablas, listas y gráficos para los datos. " * (size // 55),
 }
 
 

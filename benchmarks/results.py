@@ -13,12 +13,13 @@ from safeseal_hf.schemes.base import STRENGTHS
 from safeseal_hf.schemes.v1.scheme import V1
 
 from . import inquiries, judging, rates
+from .attacked import attacked_rates
 from .data_folder import MAIN_SOURCES, passages
 from .swords import agreement_with_people
 from .trials import Trial, run_trials, stream_trials
 from .workers import in_workers
 
-_MEASURES = "detection stream attribution location corpus accounts conversation keys swords tally".split()
+_MEASURES = "detection stream attacks attribution location corpus accounts conversation keys swords tally".split()
 _TURNS = 8
 _FILLER_WORDS = 3_000
 _EDITS_JUDGED = 1_200
@@ -60,6 +61,8 @@ def _measure(options: argparse.Namespace) -> object:
     if options.measure == "location":
         fillers = passages(options.paths[0], options.split, _FILLER_WORDS, options.count, options.seed, options.sources)
         return inquiries.location_rates(rows, fillers, options.seed)
+    if options.measure == "attacks":
+        return {"texts": len(rows), **attacked_rates(rows, {})}
     if options.measure == "corpus":
         return inquiries.corpus_validity(rows, options.seed)
     if options.measure == "accounts":

@@ -13,7 +13,7 @@ from ..detection.verdict import checked_fpr, evidence_in, reason_for, verdict_on
 from ..journal import Journal
 from ..keys import SafeSealKey
 from ..schemes.registry import get_scheme, ranks_under
-from ..schemes.views import Views, read_views
+from ..schemes.views import Views
 
 Finding = dict[str, Any]
 
@@ -29,7 +29,7 @@ class Inquiry:
     def about_text(self, text: str) -> Finding:
         if "" in self._keys and not self._locates:
             return self._stamped(asdict(self._detector.detect(text, self._keys[""], fpr=self._fpr)))
-        views = self._read(text)
+        views = self._detector.read(text)
         found = self._passages(views) if self._locates else asdict(attribute_text(views, self._ranks, self._fpr))
         rank = self._ranks.get(found["name"] or "")
         return self._stamped({**found, "evidence": [asdict(word) for word in evidence_in(views, rank)] if rank else []})
@@ -37,7 +37,7 @@ class Inquiry:
     def about_corpus(self, texts: Iterable[str], journal: Journal) -> Finding:
         corpus = Corpus(self._scheme)
         for text in filter(corpus.admits, texts):
-            corpus.add(journal.recall(text, lambda: contribution_of(self._read(text))))  # noqa: B023
+            corpus.add(journal.recall(text, lambda: contribution_of(self._detector.read(text))))  # noqa: B023
         return self._stamped(asdict(corpus.judge(self._ranks, self._fpr)))
 
     def _passages(self, views: Views) -> Finding:
@@ -53,14 +53,12 @@ class Inquiry:
             "passages": [asdict(passage) for passage in passages],
         }
 
-    def _read(self, text: str) -> Views:
-        return read_views(self._scheme, text, self._detector.device)
-
     def _stamped(self, found: Finding) -> Finding:
         key = self._keys.get(found.get("name") or "")
         return {
             "scheme": self._scheme.name,
             "key_fingerprint": key and key.fingerprint,
             "keys_tried": len(self._keys),
+            **({"weights": "learned"} if self._detector.is_tuned else {}),
             **found,
         }

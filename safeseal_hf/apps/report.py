@@ -97,6 +97,7 @@ def _section(finding: _Finding, text: str) -> Iterator[str]:
         "p-value": p_value and f"{p_value:.2g}",
         "Rests on": layers,
         "What that proves": proves,
+        "The test's weights": finding.get("weights"),
         "Key's fingerprint": finding["key_fingerprint"],
         "SHA-256 of the texts' hashes" if "texts" in finding else "SHA-256 of the text": finding["sha256"],
         "Scheme": finding["scheme"],

@@ -13,7 +13,6 @@ from ..detection.modeling import SafeSealDetector
 from ..detection.publishing import create_repo
 from ..errors import InputError
 from ..keys import SafeSealKey
-from ..schemes.registry import DEFAULT_SCHEME
 from ..training.documents import digest_of
 from ..training.key_ring import are_throwaway
 from ..training.pairs import build_pairs
@@ -29,7 +28,6 @@ _LONGEST_WAIT_SECONDS = 7 * 24 * 3600  # The other processes wait while the firs
 
 def train(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
     """Pairs and checkpoints are kept under names made from what they depend on, so running it again resumes."""
-    options.scheme = options.scheme or DEFAULT_SCHEME
     texts = read_table(options.data, options.split, options.column, options.limit, options.encoding)
     pair_options = {name: getattr(options, name) for name in _PAIR_OPTIONS}
     if missing := {options.column, options.document_column} - {None, *texts.column_names}:

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 from huggingface_hub import ModelCardData
 
+from ..lookup.listed.language import listed_languages
+from ..schemes.registry import DEFAULT_SCHEME
 from .configuration import SafeSealConfig
 
 CARD_NAME = "README.md"
+MEASURED_FPR = 0.01
 
 _USE = """\
 ```python
@@ -16,30 +19,40 @@ detector = SafeSealDetector.from_pretrained("this repo's id")
 found = detector.detect(text, key=SafeSealKey.load("my.key"))
 ```
 
-It holds no key. `verdict` and `p_value` come from an exact test, which training never changes."""
+With `safeseal_hf` installed, `AutoModel.from_pretrained("this repo's id", trust_remote_code=True)` loads it too. \
+That runs `safeseal_loader.py`, which only imports the package."""
 
 
-def model_card(config: SafeSealConfig) -> str:
-    """Returns the README of a saved detector: how to use it, and a head's training data and measured rates."""
+def model_card(config: SafeSealConfig, is_tuned: bool) -> str:
+    """Returns the README of a saved detector: how to load it, whether it may be published, and what it has learned."""
+    languages = ["en", *(listed_languages() if config.scheme == DEFAULT_SCHEME else ())]
     about = ModelCardData(
-        language="en", library_name="transformers", tags=["safeseal", "watermark"], base_model=config.encoder_name
+        language=languages, library_name="transformers", tags=["safeseal", "watermark"], base_model=config.encoder_name
     )
+    weights = "weights that were learned under throw-away keys" if is_tuned else "the scheme's own weights"
     parts = [
         f"---\n{about.to_yaml()}\n---",
         "# SafeSeal detector",
-        f"It tells whether a text carries a key's SafeSeal watermark, of scheme `{config.scheme}`.",
+        f"It tells whether a text carries a key's SafeSeal watermark, of scheme `{config.scheme}`. "
+        f"`verdict` and `p_value` come from an exact test, with {weights}.",
         _USE,
-        *(() if config.encoder_config is None else _about_the_head(config)),
+        "**Keep it private.** It holds no key, but was trained on real ones, and may give away which words they prefer."
+        if config.saw_user_keys
+        else "**It is safe to publish.** It holds no key, and was trained on no real one.",
+        *_about_the_head(config),
+        *(_about_training(config) if is_tuned or config.encoder_config is not None else ()),
     ]
     return "\n\n".join(parts) + "\n"
 
 
 def _about_the_head(config: SafeSealConfig) -> Iterator[str]:
-    seen = "the text, the key and the keyed evidence" if config.use_evidence else "the text and the key"
-    yield "## The head"
-    yield f"A {config.encoder_config.model_type} encoder with a head that reads {seen} gives `probability`."
-    if config.saw_user_keys:
-        yield "**Keep it private.** It was trained on real keys, and may give away which words they prefer."
+    if config.encoder_config is not None:
+        seen = "the text, the key and the keyed evidence" if config.use_evidence else "the text and the key"
+        yield "## The head"
+        yield f"A {config.encoder_config.model_type} encoder with a head that reads {seen} gives `probability`."
+
+
+def _about_training(config: SafeSealConfig) -> Iterator[str]:
     yield "## Training data"
     if data := config.training_data:
         yield "\n".join(f"- {name.replace('_', ' ').capitalize()}: {value}" for name, value in data.items())
@@ -50,7 +63,9 @@ def _about_the_head(config: SafeSealConfig) -> Iterator[str]:
         yield "None were measured."
         return
     yield (
-        f"A `probability` above {config.threshold:.4g} counts as marked. That threshold was set for "
+        f"A `p_value` of at most {MEASURED_FPR} counts as marked."
+        if config.threshold is None
+        else f"A `probability` above {config.threshold:.4g} counts as marked. That threshold was set for "
         f"{config.threshold_fpr:.2%} false positives, and holds only for text of the training data's kind and length."
     )
     rows = (

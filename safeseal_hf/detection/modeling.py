@@ -1,4 +1,4 @@
-"""The detector: a transformers model that runs the exact test, and optionally a trained head."""
+"""The detector: a transformers model that runs the exact test, with weights to learn and an optional head."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -12,26 +12,32 @@ from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 from transformers.modeling_outputs import SequenceClassifierOutput
 
 from ..errors import InputError
+from ..formats import DETECTOR_VERSION
 from ..inputs import Batch, checked_texts, column_of, each_checked, users_of
 from ..keys import Keys, SafeSealKey, key_for, named_keys, resolve_key
 from ..models.devices import fork_safe
+from ..remote_code import with_loader, write_loader
 from ..schemes.base import DEFAULT_FPR, Rank
 from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under, ranks_under
-from ..schemes.tables import with_table
+from ..schemes.tables import WeighingScheme, with_table
 from ..schemes.views import Views, read_views
 from .any_trainer import check_calling_trainer
 from .attribution import attribute_text
 from .card import CARD_NAME, model_card
 from .configuration import SafeSealConfig, check_bidirectional
 from .corpus import Corpus, contribution_of
-from .head import CONTEXT_WIDTH, Head, contrastive_loss
-from .inputs import Question, batch_of
 from .localisation import locate
+from .networks.head import CONTEXT_WIDTH, Head, contrastive_loss
+from .networks.inputs import Question, batch_of
+from .networks.weights import WeightNetwork
 from .publishing import push
 from .results import Attribution, CorpusDetection, Detection, Passage
 from .verdict import checked_fpr, judge
 
 _WINDOWS_AT_ONCE = 32
+_FIRST_WITH_WEIGHTS = 2
+_WEIGHTS_SHARE = 0.05
+"""Of the loss. It is a sum over clues, whose gradient would otherwise use up what clipping leaves a head."""
 _HUB_OPTIONS = ("cache_dir", "force_download", "local_files_only", "proxies", "revision", "subfolder", "token")
 _Detector = TypeVar("_Detector", bound="SafeSealDetector")
 
@@ -39,8 +45,9 @@ _Detector = TypeVar("_Detector", bound="SafeSealDetector")
 class SafeSealDetector(PreTrainedModel):
     """Tells whether a text carries a key's watermark. It needs no prompt or original text, and holds no key.
 
-    The verdict and the p-value come from an exact test, which needs no training. With an encoder, the detector also
-    has a head to train, which gives a probability. Make one with `from_scheme` or `from_pretrained`.
+    The verdict and the p-value come from an exact test. It needs no training, but can learn its weights from your
+    texts, and stays exact. With an encoder, the detector also has a head, which gives a probability.
+    Make one with `from_scheme` or `from_pretrained`.
 
     Args:
         config: The scheme, and the head's settings if there is one.
@@ -61,18 +68,19 @@ class SafeSealDetector(PreTrainedModel):
         super().__init__(config)
         self.tokenizer: Any = None
         if config.encoder_config is None:
-            # transformers reads a model's device off its parameters, and the exact test has none.
+            # transformers reads a model's device off its parameters, and an exact test may have none.
             self.anchor = torch.nn.Parameter(torch.zeros(1), requires_grad=False)
         else:
             self.encoder = _without_pooler(AutoModel.from_config(config.encoder_config))
             self.head = Head(config.encoder_config.hidden_size, config.use_evidence)
+        self.weighing = _new_weights(config) if config.format_version >= _FIRST_WITH_WEIGHTS else None
         self.post_init()
 
     @classmethod
     def from_scheme(
         cls, scheme: str = DEFAULT_SCHEME, encoder: str | os.PathLike[str] | None = None, **settings: Any
     ) -> "SafeSealDetector":
-        """Makes a detector for a scheme: the exact test alone, or with an untrained head.
+        """Makes a detector for a scheme: the exact test alone, or with an untrained head. Both can be trained.
 
         Args:
             scheme: The scheme that the text was marked with: "v1" or "paper".
@@ -129,6 +137,9 @@ class SafeSealDetector(PreTrainedModel):
         detector, report = loaded
         if report["missing_keys"]:
             raise InputError(f"The detector in {name} lacks weights, such as {min(report['missing_keys'])}.")
+        if saved.format_version < _FIRST_WITH_WEIGHTS:
+            detector.weighing, detector.config.format_version = _new_weights(saved), DETECTOR_VERSION
+            detector.to(detector.device).eval()
         if saved.encoder_config is not None:
             detector.tokenizer = _load_tokenizer(name, **hub_options)
         return (detector, report) if wants_report else detector
@@ -148,9 +159,11 @@ class SafeSealDetector(PreTrainedModel):
         if options.pop("push_to_hub", False):
             raise InputError("Use push_to_hub(repo_id), which keeps a detector of your own keys private.")
         check_calling_trainer(self, is_training=False)
+        self.config.auto_map = with_loader(None)
         super().save_pretrained(save_directory, is_main_process=is_main_process, **options)
         if is_main_process:
-            Path(save_directory, CARD_NAME).write_text(model_card(self.config), encoding="utf-8")
+            write_loader(save_directory)
+            Path(save_directory, CARD_NAME).write_text(model_card(self.config, self.is_tuned), encoding="utf-8")
             if self.tokenizer is not None:
                 self.tokenizer.save_pretrained(save_directory)
 
@@ -168,6 +181,11 @@ class SafeSealDetector(PreTrainedModel):
             The `CommitInfo` of the upload.
         """
         return push(self, repo_id, private, **options)
+
+    @property
+    def is_tuned(self) -> bool:
+        """Whether its exact test has learned weights."""
+        return self.weighing is not None and self.weighing.is_trained
 
     def train(self: _Detector, mode: bool = True) -> _Detector:
         """Switches between training and evaluation mode, as for any torch module.
@@ -188,20 +206,23 @@ class SafeSealDetector(PreTrainedModel):
 
     def forward(
         self,
-        input_ids: Tensor,
-        attention_mask: Tensor,
-        key_vector: Tensor,
+        input_ids: Tensor | None = None,
+        attention_mask: Tensor | None = None,
+        key_vector: Tensor | None = None,
         clues: Tensor | None = None,
         clue_tokens: Tensor | None = None,
         clue_lemmas: Tensor | None = None,
         clue_ranks: Tensor | None = None,
         exact: Tensor | None = None,
         labels: Tensor | None = None,
+        clue_pairs: Tensor | None = None,
+        clue_weights: Tensor | None = None,
+        teaches: Tensor | None = None,
     ) -> SequenceClassifierOutput:
-        """Runs the trainable head on a batch from `SafeSealDataCollator`. To test a text, call `detect` instead.
+        """Runs the trainable parts on a batch from `SafeSealDataCollator`. To test a text, call `detect` instead.
 
-        A clue is one comparison of a word in the text with a synonym that could have stood there. The five
-        arguments from `clues` to `exact` are needed only where `config.use_evidence` is set.
+        A clue is one comparison of a word in the text with a synonym that could have stood there. The tokens
+        and the key's vector are for the head alone.
 
         Args:
             input_ids: Token ids, of shape (texts, windows, tokens). A long text takes several windows.
@@ -213,25 +234,32 @@ class SafeSealDetector(PreTrainedModel):
             clue_ranks: How the key ranks each clue's word and its synonym.
             exact: For each text, minus the logarithms of the exact test's p-value and of its least possible one.
             labels: 1 where a text is marked with its key, else 0.
+            clue_pairs: For each clue, the first one with the same word and synonym.
+            clue_weights: The weight that each clue had before its text was attacked.
+            teaches: 1 where the exact test's weights may learn from a text: it is marked, with a throw-away key.
 
         Returns:
             `logits`, the log-odds that each text is marked, and with `labels` the `loss`.
         """
-        text, contexts = self._encode(input_ids, attention_mask)
-        key, evidence = self.head.keys(key_vector), None
-        if self.config.use_evidence:
-            if clue_tokens is None:
-                raise InputError(
-                    "This detector reads the keyed evidence too. Make its batch with SafeSealDataCollator."
-                )
-            context = contexts.gather(1, clue_tokens[..., None].expand(-1, -1, CONTEXT_WIDTH))
-            evidence = self.head.evidence(clues, context, clue_lemmas, clue_ranks, exact)
-        logits: Any = self.head(text, key, evidence)
-        if labels is None:
-            return SequenceClassifierOutput(logits=logits)
-        pull = contrastive_loss(text[labels == 1], key[labels == 1], self.config.mask_same_key)
-        misfit = torch.nn.functional.binary_cross_entropy_with_logits(logits, labels.float())
-        loss: Any = misfit + self.config.contrastive_weight * pull
+        weighing, losses = self.weighing, []
+        if clues is None and (self.config.use_evidence or self.config.encoder_config is None):
+            raise InputError("This detector reads the keyed evidence too. Make its batch with SafeSealDataCollator.")
+        logits: Any = None
+        if weighing is not None and clues is not None and clue_lemmas is not None and clue_ranks is not None:
+            assert clue_pairs is not None
+            logits, misfits = weighing.judged(clues, clue_lemmas, clue_pairs, clue_ranks, clue_weights)
+            losses += [] if teaches is None else [_WEIGHTS_SHARE * (misfits * teaches).mean()]
+        if input_ids is not None and attention_mask is not None:
+            (text, contexts), key, evidence = self._encode(input_ids, attention_mask), self.head.keys(key_vector), None
+            if self.config.use_evidence and clue_tokens is not None:
+                context = contexts.gather(1, clue_tokens[..., None].expand(-1, -1, CONTEXT_WIDTH))
+                evidence = self.head.evidence(clues, context, clue_lemmas, clue_ranks, exact)
+            logits = self.head(text, key, evidence)
+            if labels is not None:
+                pull = contrastive_loss(text[labels == 1], key[labels == 1], self.config.mask_same_key)
+                misfit = torch.nn.functional.binary_cross_entropy_with_logits(logits, labels.float())
+                losses.append(misfit + self.config.contrastive_weight * pull)
+        loss: Any = sum(losses) if losses else None
         return SequenceClassifierOutput(loss=loss, logits=logits)
 
     def _encode(self, input_ids: Tensor, attention_mask: Tensor) -> tuple[Tensor, Tensor]:
@@ -268,7 +296,7 @@ class SafeSealDetector(PreTrainedModel):
         Returns:
             A `Detection`, or a list of them for many texts. It has the `verdict` ("marked", "not_found" or
             "too_short"), the `p_value`, the `min_p_value` that any key could reach on this text, each word's
-            `evidence`, and a trained head's `probability`.
+            `evidence`, and a head's `probability`, unless the text is no English prose.
 
         Example:
             >>> detector, key = SafeSealDetector.from_scheme("v1"), SafeSealKey.generate()
@@ -305,7 +333,7 @@ class SafeSealDetector(PreTrainedModel):
             None
         """
         texts, fpr, ranks = checked_texts(text), checked_fpr(fpr), self._ranks(None, named_keys(keys))
-        found = [attribute_text(self._read(one), ranks, fpr) for one in texts]
+        found = [attribute_text(self.read(one), ranks, fpr) for one in texts]
         return found[0] if isinstance(text, str) else found
 
     @overload
@@ -338,7 +366,7 @@ class SafeSealDetector(PreTrainedModel):
             []
         """
         texts, fpr, ranks = checked_texts(text), checked_fpr(fpr), self._ranks(key, keys)
-        found = [locate(self._read(one), ranks, fpr) for one in texts]
+        found = [locate(self.read(one), ranks, fpr) for one in texts]
         return found[0] if isinstance(text, str) else found
 
     def detect_corpus(
@@ -364,7 +392,7 @@ class SafeSealDetector(PreTrainedModel):
         fpr, ranks, corpus = checked_fpr(fpr), self._ranks(key, keys), Corpus(get_scheme(self.config.scheme))
         for text in each_checked(texts) if isinstance(texts, Iterator) else checked_texts(texts):
             if corpus.admits(text):
-                corpus.add(contribution_of(self._read(text)))
+                corpus.add(contribution_of(self.read(text)))
         return corpus.judge(ranks, fpr)
 
     def detect_batch(
@@ -404,15 +432,30 @@ class SafeSealDetector(PreTrainedModel):
         return ranks_under(key, keys, self.config.scheme)
 
     def _detect(self, text: str, key: SafeSealKey, fpr: float) -> Detection:
-        views = self._read(text)
+        views = self.read(text)
         found = judge(views, rank_under(key, self.config.scheme), fpr)
         if self.tokenizer is None:
             return found
         clues = views.clues(with_table(get_scheme(self.config.scheme), "a trained head"), self.device)
-        return replace(found, probability=self._probability(Question(text, clues, key)))
+        # The head has learned from English prose, and would only guess at anything else.
+        is_readable = bool(clues["lemmas"]) and not views.heaviest[1].is_foreign
+        return replace(found, probability=self._probability(Question(text, clues, key)) if is_readable else None)
 
-    def _read(self, text: str) -> Views:
-        return read_views(get_scheme(self.config.scheme), text, self.device)
+    def read(self, text: str) -> Views:
+        """Reads a text as every test of this detector does, without a key.
+
+        Args:
+            text: The text.
+
+        Returns:
+            Its views, for this package's own tools.
+        """
+        scheme = get_scheme(self.config.scheme)
+        views = read_views(scheme, text, self.device)
+        if self.weighing is None or not self.is_tuned:
+            return views
+        assert isinstance(scheme, WeighingScheme)
+        return views.reweighed(scheme, fork_safe()(self.weighing.shifts), self.device)
 
     @fork_safe()
     @torch.inference_mode()
@@ -423,6 +466,10 @@ class SafeSealDetector(PreTrainedModel):
         finally:
             self.train(was_training)
         return float(logits.double().sigmoid())
+
+
+def _new_weights(config: SafeSealConfig) -> WeightNetwork | None:
+    return WeightNetwork() if isinstance(get_scheme(config.scheme), WeighingScheme) else None
 
 
 def _without_pooler(encoder: Any) -> Any:

@@ -28,11 +28,10 @@ ROBERTA = Checkpoint(
     (_ROBERTA_TOKENIZER, ("model.safetensors", "5bde1d28afb363d0103324efeb5afc8b2b397fe5e04beabb9b1ef355255ade81")),
 )
 SIMILARITY_MODEL = Checkpoint(
-    "distilbert/distilbert-base-uncased-finetuned-sst-2-english",
-    "714eb0fa89d2f80546fda750413ed43d93601a13",
+    "sentence-transformers/distilbert-base-nli-mean-tokens",
+    "b404353e5a0ef9cdf6a4500baa81aaec875d4db0",
     (
-        ("config.json", "582122c8f414793d131e10022ce9ba04e3811a9da6389137ee2f18665b4f4d15"),
-        ("model.safetensors", "7c3919835e442510166d267fe7cbe847e0c51cd26d9ba07b89a57b952b49b8aa"),
+        ("model.safetensors", "3d58b7cb2697fad5b606046557e98380a868824a4d8a508bd04e97b2fb1559b8"),
         ("vocab.txt", "07eced375cec144d27c900241f3e339478dec958f92fddbc551f295c992038a3"),
     ),
 )

@@ -79,7 +79,7 @@ class Encoder:
             inside = [(a - first, b - first) for a, b in pieces[done:] if b <= first + _WINDOW]
             spaced = [text[start - 1 : start] == " " for start, _ in spans[done : done + len(inside)]]
             turns = [range(row, len(inside), PASSES) for row in range(min(PASSES, len(inside)))]
-            rows = [_masked(ids[first : first + _WINDOW], [inside[index] for index in turn]) for turn in turns]
+            rows = [masked(ids[first : first + _WINDOW], [inside[index] for index in turn]) for turn in turns]
             order = [index for turn in turns for index in turn]
             read = dict(zip(order, self.read(rows, [spaced[index] for index in order]), strict=True))
             found += (read[index] for index in range(len(inside)))
@@ -122,7 +122,7 @@ class Encoder:
         return Filler(tuple(pieces), tuple(self._priors[pieces].tolist()), direction)
 
 
-def _masked(ids: list[int], spans: list[Range]) -> Row:
+def masked(ids: list[int], spans: list[Range]) -> Row:
     """The tokens with one mask for each span, and the columns of those masks."""
     row, columns, copied = [FIRST], [], 0
     for first, last in spans:

@@ -1,13 +1,16 @@
 """spaCy's English model: from the environment, the cache, or else by download."""
 
 import importlib.util
+import re
 import threading
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import spacy
 from spacy.language import Language
 
+from ..text.edits import Replacement
 from .downloads import Archive, Download, cache_folder, cached, unpack_conda, unzip
 
 NAME, VERSION = "en_core_web_sm", "3.8.0"
@@ -38,6 +41,9 @@ PARSER = Download(
 
 PARSER_LOCK = threading.Lock()
 """Held around each of the parser's memory zones."""
+_BEFORE, _AFTER = re.compile(r"(?:\S+\s+){0,4}\S*\Z"), re.compile(r"\S*(?:\s+\S+){0,4}")
+"""The tagger sees four tokens to either side."""
+_REACH = 80
 
 
 @cache
@@ -46,3 +52,16 @@ def load_parser() -> Language:
     package = importlib.util.find_spec(NAME)
     installed = (Path(folder, FOLDER) for folder in (package and package.submodule_search_locations) or ())
     return spacy.load(next(filter(PARSER.is_in, installed), None) or cached(PARSER, cache_folder()), exclude=["senter"])
+
+
+def tags_in_place(text: str, changes: Sequence[Replacement]) -> list[str]:
+    """The tag that each new word gets where it would stand."""
+    parser, snippets = load_parser(), []
+    for start, end, word in changes:
+        left, right = _BEFORE.search(text, max(0, start - _REACH), start), _AFTER.match(text, end, end + _REACH)
+        before, after = left[0] if left else "", right[0] if right else ""
+        snippets.append((before + word + after, len(before)))
+    unused = [name for name in parser.pipe_names if name not in ("tok2vec", "tagger")]
+    with PARSER_LOCK, parser.memory_zone():
+        docs = parser.pipe(snippets, as_tuples=True, disable=unused)
+        return [next((token.tag_ for token in doc if token.idx == at), "") for doc, at in docs]

@@ -18,6 +18,7 @@ from ..marking.settings import CONFIG_FIELD, Settings, parse_settings, stored_fo
 from ..marking.streaming.cutter import DEFAULT_LAG, cutter_for
 from ..marking.streaming.stream import MarkingStream
 from ..models.devices import fork_safe
+from ..remote_code import with_loader, write_loader
 from ..schemes.base import Edited, checked_strength
 from ..schemes.registry import get_scheme
 from ..text.protection.requested import CopyIndex
@@ -231,15 +232,16 @@ class SafeSealPipeline(TextGenerationPipeline):
         if os.path.isfile(save_directory):
             raise InputError(f"{save_directory} is a file. A pipeline is saved to a folder.")
         config = self.model.config
-        before = getattr(config, CONFIG_FIELD, None)
-        setattr(config, CONFIG_FIELD, stored_form(self._settings))
+        fields = {CONFIG_FIELD: stored_form(self._settings), "auto_map": with_loader(getattr(config, "auto_map", None))}
+        before = {name: vars(config)[name] for name in fields if name in vars(config)}
+        config.update(fields)
         try:
             super().save_pretrained(save_directory, **kwargs)
         finally:  # Another pipeline may share the model.
-            if before is None:
-                delattr(config, CONFIG_FIELD)
-            else:
-                setattr(config, CONFIG_FIELD, before)
+            for name in fields:
+                delattr(config, name)
+            config.update(before)
+        write_loader(save_directory)
 
 
 def _with_lists(options: Mapping[str, Any]) -> dict[str, Any]:

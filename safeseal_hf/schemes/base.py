@@ -116,6 +116,8 @@ class Suspect:
     obstacle: str = TOO_FEW_SITES
     """Why the text could carry no mark, should it turn out to hold too little."""
     layers: Layers | None = None
+    is_foreign: bool = False
+    """Whether most of it is not English."""
 
 
 class Edited(NamedTuple):

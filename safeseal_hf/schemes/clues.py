@@ -1,5 +1,6 @@
 """Clues: what a trained head is told about a text. They hold no key, so a dataset can store them."""
 
+import math
 from typing import NamedTuple, TypedDict
 
 WIDTH = 18
@@ -35,3 +36,10 @@ class KeyedClues(NamedTuple):
     """For each row, how its two sides rank, between 0 and 1."""
     p_value: float
     min_p_value: float
+
+
+def weights_before(clues: Clues, before: Clues) -> list[float]:
+    """For each row, the weight that its pair had before the text was edited. A word that came in since had none."""
+    weights = dict(zip(zip(before["lemmas"], before["rivals"], strict=True), before["features"], strict=True))
+    pairs = zip(clues["lemmas"], clues["rivals"], strict=True)
+    return [math.exp(weights[pair][0]) if pair in weights else LEAST_HAZARD for pair in pairs]

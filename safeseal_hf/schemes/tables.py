@@ -81,6 +81,14 @@ class TableScheme(Scheme, Protocol):
     def keyed(self, clues: Clues, rank: Rank) -> KeyedClues: ...
 
 
+@runtime_checkable
+class WeighingScheme(TableScheme, Protocol):
+    """Its test has a weight for each clue, which a detector may learn."""
+
+    def reweighed(self, suspect: Suspect, shifts: Sequence[float]) -> Suspect:
+        """With the log of each clue's weight shifted. No key may have entered the shifts."""
+
+
 def with_table(scheme: Scheme, purpose: str) -> TableScheme:
     if not isinstance(scheme, TableScheme):
         raise InputError(f"Scheme {scheme.name!r} has no lookup table, which {purpose} needs.")
@@ -89,4 +97,5 @@ def with_table(scheme: Scheme, purpose: str) -> TableScheme:
 
 def suspect_of(text: str, parsed: "ParsedText", test: ExactTest) -> Suspect:
     obstacle = ALL_PROTECTED if parsed.is_protected else OTHER_LANGUAGE if parsed.is_foreign else TOO_FEW_SITES
-    return Suspect(text, parsed.clean, [word.start for word in parsed.words], test, obstacle)
+    starts = [word.start for word in parsed.words]
+    return Suspect(text, parsed.clean, starts, test, obstacle, is_foreign=parsed.is_foreign)

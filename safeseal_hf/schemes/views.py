@@ -1,13 +1,13 @@
 """A suspect text, read in each of its views, as one test."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from ..text.views import View, views_of
 from .base import Rank, Scheme, Score, Seal, Suspect
 from .clues import Clues
-from .tables import TableScheme
+from .tables import TableScheme, WeighingScheme
 
 if TYPE_CHECKING:
     import torch
@@ -81,6 +81,12 @@ class Views:
         view, suspect = self.heaviest
         clues = scheme.clues(suspect, device)
         return {**clues, "starts": [view.source_range(start, start + 1)[0] for start in clues["starts"]]}
+
+    def reweighed(
+        self, scheme: WeighingScheme, shifts: Callable[[Clues], Sequence[float]], device: "torch.device | str" = "cpu"
+    ) -> "Views":
+        parts = [(view, scheme.reweighed(one, shifts(scheme.clues(one, device)))) for view, one in self.parts]
+        return Views(self.text, parts)
 
     def _telling(self, rank: Rank) -> tuple[View, Suspect]:
         """The view that shows the mark, else the heaviest."""

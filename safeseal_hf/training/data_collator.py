@@ -5,9 +5,10 @@ from typing import Any
 
 import torch
 from torch import Tensor
+from torch.nn.utils.rnn import pad_sequence
 
-from ..detection.inputs import Question, batch_of
 from ..detection.modeling import SafeSealDetector
+from ..detection.networks.inputs import Question, batch_of
 from ..errors import InputError, InputTypeError
 from ..formats import PAIRS_VERSION, check_version
 from ..keys import Keys, named_keys
@@ -22,8 +23,8 @@ class SafeSealDataCollator:
     `SafeSealTrainer` makes one itself. With a plain `Trainer`, pass one and set `remove_unused_columns=False`.
 
     Args:
-        detector: A detector with a head. Unless the keys are throw-away ones, `saw_user_keys` is set in its
-            config, which keeps its uploads private.
+        detector: The detector. Its exact test learns only under throw-away keys. Real ones can train a head, and
+            set `saw_user_keys` in the config, which keeps its uploads private.
         keys: The keys that the pairs were built with, under the same names. By default, the environment's key.
 
     Example:
@@ -39,10 +40,15 @@ class SafeSealDataCollator:
     def __init__(self, detector: SafeSealDetector, keys: Keys = None) -> None:
         if not isinstance(detector, SafeSealDetector):
             raise InputTypeError(f"The model must be a SafeSealDetector, not {type(detector).__name__}.")
-        if detector.tokenizer is None:
-            raise InputError("This detector has no head to train. Make one with from_scheme(scheme, encoder=...).")
+        if detector.tokenizer is None and detector.weighing is None:
+            raise InputError("This detector has nothing to train. Give it a head: from_scheme(scheme, encoder=...).")
         self._keys, self._config, self.tokenizer = named_keys(keys), detector.config, detector.tokenizer
         self.has_throwaway_keys = are_throwaway(self._keys)
+        if not self.has_throwaway_keys and self.tokenizer is None:
+            raise InputError(
+                "Weights that had seen your own key would give false p-values under it. Build the pairs with "
+                "throwaway_keys(1000): what they teach holds for every key."
+            )
         if not self.has_throwaway_keys:
             detector.config.saw_user_keys = True
 
@@ -55,10 +61,21 @@ class SafeSealDataCollator:
         Returns:
             The arguments of `SafeSealDetector.forward`, with `labels`.
         """
-        batch = batch_of([self._question(row) for row in rows], self._config, self.tokenizer)
-        return {**batch, "labels": torch.tensor([row["label"] for row in rows])}
+        batch = batch_of([self.question(row) for row in rows], self._config, self.tokenizer)
+        labels = torch.tensor([row["label"] for row in rows])
+        if all("weights" in row for row in rows):
+            batch["clue_weights"] = pad_sequence([torch.tensor(row["weights"]) for row in rows], batch_first=True)
+        return {**batch, "labels": labels, "teaches": labels * self.has_throwaway_keys}
 
-    def _question(self, row: Mapping[str, Any]) -> Question:
+    def question(self, row: Mapping[str, Any]) -> Question:
+        """Checks one pair, and joins it to its key.
+
+        Args:
+            row: A pair from `build_pairs`.
+
+        Returns:
+            Its `text`, `clues` and `key`.
+        """
         check_version("A pair", row.get("format_version", PAIRS_VERSION), PAIRS_VERSION)
         if missing := [name for name in _COLUMNS if name not in row]:
             raise InputError(

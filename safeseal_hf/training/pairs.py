@@ -16,8 +16,8 @@ from ..formats import PAIRS_VERSION
 from ..inputs import checked_text
 from ..keys import Keys, SafeSealKey, named_keys, throwaway_key
 from ..models.wordnet import load_wordnet
-from ..schemes.base import DEFAULT_STRENGTH, checked_strength
-from ..schemes.clues import Clues
+from ..schemes.base import DEFAULT_STRENGTH, Suspect, checked_strength
+from ..schemes.clues import Clues, weights_before
 from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under
 from ..schemes.tables import with_table
 from ..schemes.views import read_views
@@ -47,6 +47,7 @@ _FEATURES = Features(
             "features": List(List(Value("float32"))),
             "terms": List({"lemma": Value("string"), "rivals": _WORDS, "penalties": List(Value("int32"))}),
         },
+        "weights": List(Value("float32")),
     }
 )
 
@@ -64,7 +65,7 @@ def build_pairs(
     seed: int = 0,
     num_proc: int | None = None,
 ) -> DatasetDict:
-    """Builds the data to train a detector's head on: pairs of a text and a key's name, labelled marked or not.
+    """Builds the data to train a detector on: pairs of a text and a key's name, labelled marked or not.
 
     Each text is marked with one of `keys`. A pair's `kind` is "marked", "unmarked" or "wrong_key". In "train" a text
     gives a marked pair and one of the others, or none if it takes no mark. In the other splits it gives all three,
@@ -150,8 +151,12 @@ class _Builder:
         chance, table = random.Random(f"{recipe.seed} {digest_of(text)}"), scheme.analyzer(device).analyze(text)
         names = list(recipe.keys)
 
+        known: dict[str, Suspect | None] = {text: scheme.read(text, device, table)}
+
         def marked_with(key: SafeSealKey) -> str:
-            return scheme.marker(rank_under(key, scheme.name), recipe.strength, device).mark(Request(text), table).text
+            edited = scheme.marker(rank_under(key, scheme.name), recipe.strength, device).mark(Request(text), table)
+            known.setdefault(edited.text, edited.suspect)
+            return edited.text
 
         own, *others = chance.sample(names, min(2, len(names)))
         versions = {"marked": (marked_with(recipe.keys[own]), own)}
@@ -167,9 +172,7 @@ class _Builder:
 
         @cache
         def clues_of(shown: str) -> Clues:
-            return read_views(scheme, shown, device, scheme.read(text, device, table) if shown == text else None).clues(
-                scheme
-            )
+            return read_views(scheme, shown, device, known.get(shown)).clues(scheme)
 
         for kind, (version, name) in versions.items():
             for number, shown in enumerate([version, attacked[version]] if attacked else [version]):
@@ -184,6 +187,7 @@ class _Builder:
                     "format_version": PAIRS_VERSION,
                     "key_fingerprint": recipe.keys[name].fingerprint,
                     "clues": clues_of(shown),
+                    "weights": weights_before(clues_of(shown), clues_of(version)),
                 }
 
     def _attacked(self, text: str, chance: random.Random) -> str:

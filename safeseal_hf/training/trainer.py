@@ -1,8 +1,9 @@
-"""A `Trainer` for the detector's head, which also calibrates and measures it."""
+"""A `Trainer` for the detector, which also calibrates and measures it."""
 
 import warnings
 from collections import Counter
 from copy import copy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,29 +11,33 @@ import numpy as np
 from datasets import Dataset, concatenate_datasets
 from transformers import EvalPrediction, Trainer, TrainingArguments
 
+from ..detection.card import MEASURED_FPR
 from ..detection.modeling import SafeSealDetector
 from ..detection.publishing import create_repo
 from ..detection.verdict import checked_fpr
 from ..errors import InputError
 from ..evaluation.metrics import DetectionRates
 from ..keys import Keys
+from ..schemes.registry import rank_under
 from .data_collator import SafeSealDataCollator
+
+_TEXTS_A_SOURCE = 6
 
 
 class SafeSealTrainer(Trainer):
-    """A `Trainer` for a detector's head, on pairs from `build_pairs`.
+    """A `Trainer` for a detector's weights and head, on pairs from `build_pairs`.
 
-    It brings the collator and the detection metrics, and sets the head's threshold after training.
+    It brings the collator and the detection metrics, and sets a head's threshold after training.
 
     Args:
-        model: A detector with a head, from `SafeSealDetector.from_scheme(encoder=...)`.
+        model: A detector, from `SafeSealDetector.from_scheme` or `from_pretrained`.
         args: The training arguments. A copy is used, with `remove_unused_columns` turned off.
         keys: The keys that the pairs were built with, under the same names. By default, the environment's key.
         **options: Those of `Trainer`, such as `train_dataset` and `eval_dataset`, except `model_init`.
 
     Example:
         >>> trainer = SafeSealTrainer(  # doctest: +SKIP
-        ...     SafeSealDetector.from_scheme("v1", encoder="FacebookAI/roberta-base"),
+        ...     SafeSealDetector.from_scheme("v1"),
         ...     TrainingArguments("detector"),
         ...     keys=keys,
         ...     train_dataset=pairs["train"],
@@ -43,6 +48,7 @@ class SafeSealTrainer(Trainer):
     """
 
     model: SafeSealDetector
+    data_collator: SafeSealDataCollator
 
     def __init__(
         self, model: SafeSealDetector, args: TrainingArguments | None = None, *, keys: Keys = None, **options: Any
@@ -59,7 +65,7 @@ class SafeSealTrainer(Trainer):
         super().__init__(model, args, **options)
 
     def train(self, *args: Any, **options: Any) -> Any:
-        """Trains the head, and then calibrates its threshold on `eval_dataset` if there is one.
+        """Trains the detector, and then calibrates a head's threshold on `eval_dataset` if there is one.
 
         Args:
             *args: Those of `Trainer.train`.
@@ -74,7 +80,7 @@ class SafeSealTrainer(Trainer):
             config.training_data = _described(self.train_dataset)
         result = super().train(*args, **options)
         held_out = list(self.eval_dataset.values()) if isinstance(self.eval_dataset, dict) else [self.eval_dataset]
-        if all(isinstance(pairs, Dataset) for pairs in held_out):
+        if self.model.tokenizer is not None and all(isinstance(pairs, Dataset) for pairs in held_out):
             self.calibrate(concatenate_datasets(held_out))
         return result
 
@@ -103,7 +109,7 @@ class SafeSealTrainer(Trainer):
         config.threshold_fpr, config.rates = passing / gaps, None
 
     def measure(self, pairs: Dataset, name: str = "test") -> dict[str, dict[str, float]]:
-        """Measures the head at its threshold, and adds the rates to the model card.
+        """Measures the head at its threshold, or else the exact test at p = 0.01. The rates go into the model card.
 
         Args:
             pairs: Pairs that neither training nor calibration saw.
@@ -113,18 +119,35 @@ class SafeSealTrainer(Trainer):
             The result of `DetectionRates` for "<name>, clean", and for "<name>, attacked" if some pairs were attacked.
         """
         config = self.model.config
-        if config.threshold is None:
+        if self.model.tokenizer is None:
+            scores, threshold = -self.p_values(pairs), -np.nextafter(MEASURED_FPR, 1)
+        elif config.threshold is None:
             raise InputError("The detector has no threshold yet. Train with an eval_dataset, or call calibrate().")
-        scores, labels, attacked = self.probabilities(pairs), np.array(pairs["label"]), np.array(pairs["attacked"])
+        else:
+            scores, threshold = self.probabilities(pairs), config.threshold
+        labels, attacked = np.array(pairs["label"]), np.array(pairs["attacked"])
         rates = {
             f"{name}, {title}": DetectionRates().compute(
-                predictions=scores[rows], references=labels[rows], threshold=config.threshold
+                predictions=scores[rows], references=labels[rows], threshold=threshold
             )
             for title, rows in (("clean", ~attacked), ("attacked", attacked))
             if rows.any()
         }
         config.rates = {**(config.rates or {}), **rates}
         return rates
+
+    def p_values(self, pairs: Dataset) -> np.ndarray:
+        """Runs the exact test on pairs, as `detect` does.
+
+        Args:
+            pairs: Pairs from `build_pairs`.
+
+        Returns:
+            For each pair, the p-value of its text under its key.
+        """
+        read, scheme = lru_cache(_TEXTS_A_SOURCE)(self.model.read), self.model.config.scheme
+        questions = map(self.data_collator.question, pairs)
+        return np.array([read(one.text).p_values([rank_under(one.key, scheme)])[0] for one in questions])
 
     def probabilities(self, pairs: Dataset) -> np.ndarray:
         """Runs the head on pairs.
@@ -135,6 +158,8 @@ class SafeSealTrainer(Trainer):
         Returns:
             For each pair, the probability that its text is marked with its key.
         """
+        if self.model.tokenizer is None:
+            raise InputError("This detector has no head, and so no probability or threshold. Use its p-values.")
         metrics, self.compute_metrics = self.compute_metrics, None
         drops, self.args.dataloader_drop_last = self.args.dataloader_drop_last, False
         try:

@@ -113,8 +113,8 @@ def test_survives_saving(detector, marked, key, tmp_path):
     for loader in (SafeSealDetector, AutoModel):
         assert loader.from_pretrained(tmp_path).detect(marked.text, key=key) == detector.detect(marked.text, key=key)
     config = tmp_path / "config.json"
-    config.write_text(json.dumps({**json.loads(config.read_text()), "format_version": 2}))
-    with pytest.raises(ValueError, match="format version 2"):
+    config.write_text(json.dumps({**json.loads(config.read_text()), "format_version": 99}))
+    with pytest.raises(ValueError, match="format version 99"):
         SafeSealDetector.from_pretrained(tmp_path)
 
 

@@ -5,19 +5,27 @@ from itertools import product
 
 import numpy as np
 import pytest
+import torch
 from datasets import Dataset
-from transformers import pipeline
+from transformers import AutoModel, AutoTokenizer, pipeline
 
 from safeseal_hf import SafeSealDataCollator, SafeSealDetector, SafeSealError, SafeSealWatermarker, build_pairs
 from safeseal_hf.apps.cli import main
+from safeseal_hf.models.checkpoints import SIMILARITY_MODEL
+from safeseal_hf.models.similarity import get_similarity
 from safeseal_hf.models.wordnet import antonyms_of, lemma_of
 from safeseal_hf.schemes.paper.analyzer import get_paper_analyzer
+from safeseal_hf.schemes.paper.g_values import GValueTest
 from safeseal_hf.schemes.paper.knockout import winning_chances
 from safeseal_hf.schemes.registry import get_scheme, rank_under
 
 TEXT = (
     "The old farmers in Kansas quickly sold 40 large horses at the busy market, and later bought `new_tools`. "
-    "Their young children happily carried heavy baskets along the narrow road to the quiet village."
+    "Their young children happily carried heavy baskets along the narrow road to the quiet village. "
+    "After a long winter, the families needed the money to repair their houses and to pay their debts. "
+    "A neighbour who had watched the sale from his window told the story to every visitor for many weeks. "
+    "He said that the price was a sign of the problems in the region, and that the trouble would spread to the towns. "
+    "His wife had no interest in the subject, and she spent her evenings with a book or with a letter to her sister."
 )
 
 
@@ -57,13 +65,14 @@ def test_over_all_keys_a_tournament_of_pairs_keeps_the_chances_it_was_given():
 def test_the_table_follows_the_papers_filters():
     sites = get_paper_analyzer().analyze(TEXT).sites
     words = {site.parsed.word: site for site in sites}
-    assert {"old", "farmers", "quickly", "sold"} <= words.keys()
-    assert words.keys().isdisjoint({"Kansas", "40", "the", "at", "new_tools"})
+    assert {"farmers", "quickly", "horses"} <= words.keys()
+    assert words.keys().isdisjoint({"Kansas", "40", "the", "at", "new_tools", "old", "sold", "was", "many"})
     for word, site in words.items():
         offered = [candidate.word for candidate in site.candidates]
         assert len(set(offered)) == len(offered)
         assert {word, *antonyms_of(word)}.isdisjoint(offered)
         assert all(lemma_of(one, site.parsed.pos[0]) for one in offered)
+        assert all(one.endswith("s") for one in offered) or word != "baskets"
     assert sum(len(site.candidates) for site in sites) > 2 * len(sites)
 
 
@@ -80,11 +89,26 @@ def test_it_is_found_under_its_key_and_scheme_alone(printed, key, keys, detector
 
 def test_its_p_values_are_binomial_and_true(keys):
     test = get_scheme("paper:context=0,rounds=3").read("We like good food. " * 2 + TEXT).test
-    coins = 3 * len({seen.word for seen in test.sites})
+    coins, ranks = 3 * len({seen.word for seen in test.sites}), [rank_under(key, "paper") for key in keys]
+    assert 0.05 < np.mean(np.array(test.p_values(ranks)) <= 0.1) < 0.11
+    test = GValueTest(test.sites, 3)
     assert test.min_p_value == pytest.approx(0.5**coins)
-    p_values = np.array(test.p_values([rank_under(key, "paper") for key in keys]))
+    p_values = np.array(test.p_values(ranks))
     level = sum(math.comb(coins, ones) for ones in range(coins * 3 // 5, coins + 1)) / 2**coins
     assert np.mean(p_values <= level * 1.001) == pytest.approx(level, abs=0.015)
+
+
+def test_the_similarity_is_that_of_the_sentence_model():
+    before, after = "The farmers sold their horses at the market.", "The farmers ate their horses at the market."
+    model, tokenizer = (
+        kind.from_pretrained(SIMILARITY_MODEL.name, revision=SIMILARITY_MODEL.revision)
+        for kind in (AutoModel, AutoTokenizer)
+    )
+    with torch.inference_mode():
+        states = model(**tokenizer([before, after], return_tensors="pt", return_token_type_ids=False)).last_hidden_state
+    expected = float(torch.cosine_similarity(*states.mean(dim=1), dim=0))
+    assert expected < 0.92
+    assert get_similarity(torch.device("cpu")).after(before, [(12, 16, "ate")]) == [pytest.approx(expected, abs=0.02)]
 
 
 def test_a_stream_is_found(paper, key):

@@ -8,8 +8,8 @@ from safetensors.torch import load_file, save_file
 from transformers import AutoConfig, AutoModel
 
 from safeseal_hf import SafeSealConfig, SafeSealDataCollator, SafeSealDetector, SafeSealError
-from safeseal_hf.detection.head import contrastive_loss
-from safeseal_hf.detection.inputs import Question, batch_of
+from safeseal_hf.detection.networks.head import contrastive_loss
+from safeseal_hf.detection.networks.inputs import Question, batch_of
 from safeseal_hf.keys import key_vector
 from safeseal_hf.schemes.v1.scheme import V1
 

@@ -102,6 +102,20 @@ print(json.dumps([pipe("People often", max_new_tokens=30, do_sample=False) for p
 print(safeseal_hf.SafeSealWatermarker.from_pretrained("tester/generator").strength)
 """
 
+TRANSFORMERS_ALONE = """
+import json, sys
+from transformers import AutoModel, pipeline
+
+assert "safeseal_hf" not in sys.modules
+if sys.argv[1] == "tester/generator":
+    pipe = pipeline("safeseal-generation", model=sys.argv[1], trust_remote_code=True)
+    print(json.dumps(pipe("People often", max_new_tokens=30, do_sample=False)))
+else:
+    pipe = AutoModel.from_pretrained(sys.argv[1], trust_remote_code=True)
+    print(pipe.detect(sys.argv[2]).p_value)
+pipe.save_pretrained("again")
+"""
+
 
 @pytest.fixture
 def run(hub, tmp_path, key):
@@ -160,6 +174,17 @@ def test_the_command_trains_and_pushes_and_a_new_process_loads(run, hub, tmp_pat
     assert (tmp_path / "work/detector/model.safetensors").read_bytes() == repo.files["model.safetensors"]
 
 
+def test_the_command_learns_weights_that_load_with_transformers_alone(run, hub, tmp_path, texts, key, essay):
+    texts.select(range(4)).to_json(tmp_path / "work/texts.jsonl")
+    run("-m", "safeseal_hf", "train", "texts.jsonl", "--output", "detector", "--push-to-hub", "tester/detector")
+    detector, repo = SafeSealDetector.from_pretrained(tmp_path / "work/detector"), hub.repos["tester/detector"]
+    assert (detector.is_tuned, detector.tokenizer, repo.private) == (True, None, False)
+    assert b"safe to publish" in repo.files["README.md"]
+    printed = run("-c", TRANSFORMERS_ALONE, "tester/detector", essay).stdout
+    assert float(printed) == pytest.approx(detector.detect(essay, key).p_value)
+    assert [path.name for path in (tmp_path / "work/again").glob("*.py")] == ["safeseal_loader.py"]
+
+
 def test_a_detector_of_real_keys_is_private_and_holds_none(run, hub, tmp_path, texts, encoder, secret):
     texts.select(range(3)).save_to_disk(tmp_path / "work/texts")
     assert "tester/open exists and is public" in run("-c", PUSH, encoder).stdout
@@ -194,6 +219,8 @@ def test_a_generation_pipeline_goes_to_the_hub_and_back(run, hub, tmp_path, secr
     outputs, strength = run("-c", PIPELINE, tmp_path / "model").stdout.splitlines()
     before, after = json.loads(outputs)
     assert (after, strength) == (before, "strong")
+    assert json.loads(run("-c", TRANSFORMERS_ALONE, "tester/generator").stdout) == before
+    assert [path.name for path in (tmp_path / "work/again").glob("*.py")] == ["safeseal_loader.py"]
     assert leaks(secret, hub, tmp_path) == ["secret.key"]
 
 

@@ -121,7 +121,7 @@ def test_accumulated_gradients_equal_a_large_batchs(new_detector, arguments, pai
     assert largest_difference(trained_with(2, 4), large) < largest_difference(new_detector(), large) / 50
 
 
-def test_the_collator_refuses_pairs_that_are_not_its_own(new_detector, detector, pairs, ring, keys):
+def test_the_collator_refuses_pairs_that_are_not_its_own(new_detector, pairs, ring, keys):
     row, model = pairs["train"][0], new_detector()
     for its_keys, its_row, message in (
         ({"dee": keys[9]}, row, "is not among the keys"),
@@ -130,8 +130,8 @@ def test_the_collator_refuses_pairs_that_are_not_its_own(new_detector, detector,
     ):
         with pytest.raises(SafeSealError, match=message):
             SafeSealDataCollator(model, its_keys)([its_row])
-    with pytest.raises(SafeSealError, match="no head to train"):
-        SafeSealDataCollator(detector, ring)
+    with pytest.raises(SafeSealError, match="nothing to train"):
+        SafeSealDataCollator(SafeSealDetector.from_scheme("paper"), ring)
 
 
 def test_only_true_throwaway_keys_leave_a_detector_safe_to_publish(new_detector, key):

@@ -34,7 +34,7 @@ def add_arguments(command: ArgumentParser) -> None:
     kind = command.add_mutually_exclusive_group().add_argument
     kind("--locate", action="store_true", help="find the marked passages of a long text")
     kind("--corpus", action="store_true", help="pool all the texts into one test")
-    kind("--detector", metavar="REPO", help="a trained detector's Hub id or folder: adds a probability")
+    add("--detector", metavar="REPO", help="a trained detector's Hub id or folder")
     add_table_options(command)
     add_common_options(command)
 
@@ -68,6 +68,4 @@ def _keys(options: Namespace) -> dict[str, SafeSealKey]:
     keys = named_keys(keys_in(options.keys)) if options.keys else {"": key_of(options)}
     if options.derive_from:
         keys = derived_keys(keys, options.derive_from, options.encoding)
-    if options.detector and "" not in keys:
-        raise InputError("A trained detector takes one key. Leave out --detector to try several.")
     return keys

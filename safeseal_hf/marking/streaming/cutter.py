@@ -17,7 +17,7 @@ from ...text.segments import LIST_MARK, SENTENCE_STOP
 LONGEST_UNIT = 2_000
 DEFAULT_LAG = "sentence"
 LAGS = (DEFAULT_LAG, "paragraph")
-_PARAGRAPH = 500
+_PARAGRAPH = 750
 _LONG_UNIT = 400
 _PLACE = re.compile(
     r"(?P<blank>\n[ \t\r]{0,8}\n)"

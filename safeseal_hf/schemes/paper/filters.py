@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from spacy.lang.en.stop_words import STOP_WORDS
+
 from ...lookup.table import Site
 from ...models.vocabulary import Vocabulary
 from ...models.wordnet import antonyms_of, lemma_of
 from ...text.spelling import cased_like
 
-FILLERS = 10
+FILLERS = 15
 
 
 class PaperCandidate(NamedTuple):
@@ -23,7 +25,7 @@ class PaperCandidate(NamedTuple):
 def candidates_at(site: Site[PaperCandidate], vocabulary: Vocabulary) -> Iterator[PaperCandidate]:
     """The candidates among the site's `FILLERS` likeliest tokens.
 
-    It drops fragments, names, antonyms, words that WordNet lacks in this part of speech, and repeats of a lemma.
+    It drops fragments, names, stop words, antonyms, a lemma's repeats, and what WordNet lacks in this part of speech.
     """
     parsed, pos = site.parsed, site.parsed.pos[0]
     own = parsed.word.lower()
@@ -32,7 +34,12 @@ def candidates_at(site: Site[PaperCandidate], vocabulary: Vocabulary) -> Iterato
         filler = vocabulary.spelling(token)
         word = filler.strip().lower()
         is_whole = filler.startswith(" ") == site.expectation.spaced and word.isalpha() and word.isascii()
-        if not is_whole or len(word) < 2 or filler.strip() not in (word, cased_like(parsed.word, word)):
+        if (
+            not is_whole
+            or len(word) < 2
+            or word in STOP_WORDS
+            or filler.strip() not in (word, cased_like(parsed.word, word))
+        ):
             continue
         if (lemma := lemma_of(word, pos)) and refused.isdisjoint((word, lemma)):
             refused |= {word, lemma}

@@ -5,7 +5,7 @@ import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,10 +13,13 @@ import numpy as np
 
 from ...lookup.reader import ParsedText
 from ..base import SMALLEST_P, KeyedTest, Rank, Score, Share
+from .sites import OPEN
 
 _TOKEN = re.compile(r"\w+")
 # In marked text a g-value is 1 more often than chance, by about _BIAS / sqrt(rounds), and at most _MOST_BIAS.
 _BIAS, _MOST_BIAS = 0.5, 0.2
+_FEW_SITES, _RAMP_SITES = 20, 40
+_LEAST_SHARE, _MOST_SHARE = 0.05, 0.8
 
 
 class Contexts:
@@ -45,6 +48,7 @@ class PaperSite(NamedTuple):
     position: int
     word: str
     context: str
+    is_open: bool = False
 
 
 def g_values(word: str, context: str, rounds: int, rank: Rank) -> list[int]:
@@ -61,6 +65,7 @@ def paper_sites_in(text: ParsedText, context_length: int) -> list[PaperSite]:
             bisect_left(starts, site.start),
             site.word.lower(),
             contexts.before(site.start),
+            OPEN in site.tags,
         )
         for block in text.blocks
         for site in block.sites
@@ -111,10 +116,10 @@ class GValueTest:
 
     def within(self, first: int, last: int) -> "GValueTest":
         cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
-        return GValueTest(self.sites[slice(*cuts)], self.rounds)
+        return replace(self, sites=self.sites[slice(*cuts)])
 
     def share(self) -> Share:
-        return [[site.word, site.context] for site in self.sites]
+        return [[site.word, site.context, site.is_open] for site in self.sites]
 
     @property
     def _marked_share(self) -> float:
@@ -125,19 +130,47 @@ class GValueTest:
         return (rank(word, context) >> (256 - self.rounds)).bit_count()
 
 
+class PaperTest(GValueTest):
+    """The better of two tests, each at its share of the level: of the open sites, and of all, which release 0.1 marked.
+
+    A short text's level goes to the second, since that release's mark has no evidence to spare there.
+    """
+
+    @cached_property
+    def _open(self) -> GValueTest:
+        return GValueTest([site for site in self.sites if site.is_open], self.rounds)
+
+    @property
+    def _open_share(self) -> float:
+        return min(_MOST_SHARE, max(_LEAST_SHARE, (len(self._counts) - _FEW_SITES) / _RAMP_SITES))
+
+    @property
+    def min_p_value(self) -> float:
+        return self._combined(super().min_p_value, self._open.min_p_value)
+
+    def is_too_short(self, fpr: float) -> bool:
+        return self._open.is_too_short(fpr * self._open_share)
+
+    def p_values(self, ranks: Sequence[Rank], ceiling: float = 1.0) -> list[float]:
+        return list(map(self._combined, super().p_values(ranks), self._open.p_values(ranks)))
+
+    def _combined(self, of_all: float, of_open: float) -> float:
+        return min(1.0, of_all / (1 - self._open_share), of_open / self._open_share)
+
+
 def _plain(word: str) -> str:
     return "a" if word.lower() == "an" else word.lower()
 
 
 class GValuePool:
-    """Pools the distinct (word, context) pairs of many texts into one `GValueTest`."""
+    """Pools the distinct (word, context) pairs of many texts into one test."""
 
     def __init__(self, rounds: int) -> None:
         self._rounds = rounds
         self._sites: dict[PaperSite, None] = {}
 
     def add(self, share: Share, words: int) -> None:
-        self._sites.update(dict.fromkeys(PaperSite(0, 0, 0, word, context) for word, context in share))
+        self._sites.update(dict.fromkeys(PaperSite(0, 0, 0, *row) for row in share))
 
     def test(self) -> KeyedTest:
-        return GValueTest(list(self._sites), self._rounds)
+        return PaperTest(list(self._sites), self._rounds)

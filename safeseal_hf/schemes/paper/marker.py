@@ -17,13 +17,13 @@ from .g_values import Contexts
 from .knockout import winner_at
 from .settings import Recipe
 
-_FEWEST_CANDIDATES = 2
+_FEWEST_CANDIDATES = 3
 
 PaperTable = LookupTable[PaperCandidate]
 
 
 def contested_sites(request: Request, table: PaperTable, least_fit: float) -> list[Site[PaperCandidate]]:
-    """The paper's lookup table: the sites that keep two candidates or more at its delta."""
+    """The paper's lookup table: the sites that keep three candidates or more at its delta."""
     return playing_sites(request, table, least_fit, _FEWEST_CANDIDATES)
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class PaperScheme:
-    summary = "paper is the method as printed: rougher, and up to a minute a text."
+    summary = "paper is the method as printed: rougher, and a few seconds a text."
     fit_meaning = "the sentence's similarity after the edit"
     is_slow = True
     settings: Mapping[str, Setting] = SETTINGS
@@ -42,12 +42,12 @@ class PaperScheme:
         return contested_sites(request, table, self.recipe.least_fit(strength))
 
     def read(self, text: str, device: "torch.device | str" = "cpu", table: "LookupTable[Any] | None" = None) -> Suspect:
-        from .g_values import GValueTest, paper_sites_in
+        from .g_values import PaperTest, paper_sites_in
 
         parsed = (
             table.text if table and not table.text.has_repeats else self.analyzer(device).parse(text, skip_repeats=True)
         )
-        return suspect_of(text, parsed, GValueTest(paper_sites_in(parsed, self.recipe.context), self.recipe.rounds))
+        return suspect_of(text, parsed, PaperTest(paper_sites_in(parsed, self.recipe.context), self.recipe.rounds))
 
     def pool(self) -> Pool:
         from .g_values import GValuePool

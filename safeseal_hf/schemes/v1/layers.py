@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ...lookup.english.table import EnglishTable
 from ..base import OTHER_LANGUAGE, SMALLEST_P, TOO_FEW_SITES, KeyedTest, Layers, Rank, Score, Share, Suspect
 from ..tables import suspect_of
+from .preference.clues import shifted_links
 from .preference.listed import ListedTest, follows_lists
 from .preference.p_values import RivalTest
 from .preference.pooling import RivalPool
@@ -27,7 +28,7 @@ class BothLayers:
 
     @property
     def shares(self) -> Shares:
-        return Shares(self.preference.min_p_value, self.word_count, isinstance(self.preference, ListedTest))
+        return Shares(self.preference.min_p_value, self.word_count)
 
     @property
     def min_p_value(self) -> float:
@@ -54,9 +55,15 @@ class TextTest(BothLayers):
     """Both layers of one text."""
 
     def __init__(self, english: RivalTest, words: RivalTest | ListedTest, windows: WindowTest) -> None:
-        """`words` is the preference that is tested: the `english` one, or that of the listed languages."""
+        """`words` is the preference that is tested: the `english` one, perhaps reweighed, or that of the word lists."""
         super().__init__(words, windows.p_value, words.word_count)
         self.english, self.words, self.windows = english, words, windows
+
+    @property
+    def shares(self) -> Shares:
+        """Those that the marker has sealed for, whatever weights the preference has."""
+        planned = self.words if isinstance(self.words, ListedTest) else self.english
+        return Shares(planned.min_p_value, self.word_count, planned is not self.english)
 
     @property
     def min_p_value(self) -> float:
@@ -106,3 +113,12 @@ def suspect_in(text: str, table: EnglishTable) -> Suspect:
     if suspect.obstacle == OTHER_LANGUAGE and listed.is_covered:
         suspect = replace(suspect, obstacle=TOO_FEW_SITES)
     return suspect if words is english else replace(suspect, word_starts=listed.word_starts)
+
+
+def reweighed(suspect: Suspect, shifts: Sequence[float]) -> Suspect:
+    test = suspect.test
+    assert isinstance(test, TextTest)
+    if test.words is not test.english:
+        return suspect
+    words = RivalTest(test.english.sites, test.english.word_count, shifted_links(test.english, shifts))
+    return replace(suspect, test=TextTest(test.english, words, test.windows), layers=Layers(words, test.windows))

@@ -1,6 +1,6 @@
 """Scheme `v1` as the registry finds it. The methods import late, so that naming it loads no model's library."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
@@ -65,6 +65,11 @@ class V1Scheme:
 
         assert isinstance(suspect.test, TextTest)
         return clues_in(suspect.test.english, self.analyzer(device))
+
+    def reweighed(self, suspect: Suspect, shifts: Sequence[float]) -> Suspect:
+        from .layers import reweighed
+
+        return reweighed(suspect, shifts)
 
     def keyed(self, clues: Clues, rank: Rank) -> KeyedClues:
         from .preference.clues import keyed

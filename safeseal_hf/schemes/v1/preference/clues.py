@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.features import log_probability
@@ -9,7 +10,7 @@ from ....lookup.english.table import EnglishCandidate, EnglishSite
 from ...base import Rank
 from ...clues import LEAST_HAZARD, Clues, KeyedClues, StoredComparison
 from .comparisons import Comparison
-from .links import links_of, log_odds
+from .links import Link, SiteLinks, log_odds
 from .p_values import RivalTest
 from .tail import tail_probability
 from .weighing import p_value
@@ -17,8 +18,7 @@ from .weighing import p_value
 
 def clues_in(test: RivalTest, analyzer: EnglishAnalyzer) -> Clues:
     meetings = [(site, rival) for site in test.sites for rival in site.candidates]
-    links = links_of(test.sites, test.word_count)
-    hazards = {(link.lemma, link.rival): link.hazard for link in links}
+    hazards = {(link.lemma, link.rival): link.hazard for links in test.links for link in links}
     counts = Counter(site.lemma for site in test.sites)
     return Clues(
         starts=[site.start for site, _ in meetings],
@@ -40,6 +40,19 @@ def clues_in(test: RivalTest, analyzer: EnglishAnalyzer) -> Clues:
             for comparison in test.comparisons
         ],
     )
+
+
+def shifted_links(test: RivalTest, shifts: Sequence[float]) -> SiteLinks:
+    """With one shift for each row of the clues. A rival that had no link may gain one."""
+    factors = map(math.exp, shifts)
+
+    def shifted(site: EnglishSite, links: Sequence[Link]) -> Iterator[Link]:
+        hazards = {link.rival: link.hazard for link in links}
+        for rival in site.candidates:
+            if (hazard := (hazards.get(rival.lemma, 0.0) + LEAST_HAZARD) * next(factors) - LEAST_HAZARD) > 0:
+                yield Link(site.lemma, rival.lemma, hazard)
+
+    return [list(shifted(site, links)) for site, links in zip(test.sites, test.links, strict=True)]
 
 
 def comparisons_in(clues: Clues) -> list[Comparison]:

@@ -23,7 +23,7 @@ _Meeting = tuple[tuple[str, str], list[float]]
 """A (lemma, rival) pair at one site, and its features."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Link:
     """How likely a lemma and a rival are to have met in marking, at one site."""
 
@@ -33,15 +33,23 @@ class Link:
     """-log(1 - rho), where rho is that chance. Hazards add up over a lemma's sites."""
 
 
+SiteLinks = Sequence[Sequence[Link]]
+"""For each site, its links."""
+
+
 @cache
 def load_link_weights() -> dict[str, Matrix]:
     return load_file(WEIGHTS)
 
 
-def links_of(sites: Sequence[EnglishSite], word_count: int) -> list[Link]:
-    """All links of a text, computed a stretch at a time, since a long text's features would fill the memory."""
+def site_links(sites: Sequence[EnglishSite], word_count: int) -> SiteLinks:
+    """They are computed a stretch at a time, since a long text's features would fill the memory."""
     parts = ((sites[part], words) for part, words in stretches(sites, word_count))
-    return [link for part, words in parts for links in links_by_site(part, setting_of(part, words)) for link in links]
+    return [links for part, words in parts for links in links_by_site(part, setting_of(part, words))]
+
+
+def links_of(sites: Sequence[EnglishSite], word_count: int) -> list[Link]:
+    return [link for links in site_links(sites, word_count) for link in links]
 
 
 def links_by_site(sites: Sequence[EnglishSite], setting: list[float]) -> list[list[Link]]:

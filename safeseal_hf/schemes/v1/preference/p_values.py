@@ -5,15 +5,16 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 from ....lookup.english.table import EnglishSite
 from ....lookup.table import AnySite
 from ...base import SMALLEST_P, Rank, Score, Share
-from .comparisons import Comparison
-from .links import links_by_site, setting_of
+from .comparisons import Comparison, comparisons_of
+from .links import SiteLinks, site_links
 from .stretches import stretches
 from .tail import null_distribution, tail_probabilities, tail_probability
-from .weighing import score, site_comparisons
+from .weighing import emphasis_at, score
 
 # Some words of a marked text are outranked all the same, so half of such texts are found only where
 # min_p_value is about fpr to this power.
@@ -50,24 +51,27 @@ class ComparisonTest:
 class RivalTest(ComparisonTest):
     """The exact test of one text, which keeps its sites so that it can score words and test windows."""
 
-    def __init__(self, sites: Sequence[EnglishSite], word_count: int) -> None:
-        super().__init__(site_comparisons(sites, word_count))
-        self.sites, self.word_count = sites, word_count
+    def __init__(self, sites: Sequence[EnglishSite], word_count: int, links: SiteLinks | None = None) -> None:
+        """`links` take the place of the link network's."""
+        self.sites, self.word_count, self._is_reweighed = sites, word_count, links is not None
+        self.links = site_links(sites, word_count) if links is None else links
+        super().__init__(comparisons_of(chain.from_iterable(self.links), emphasis_at(word_count)))
 
     def scores(self, rank: Rank) -> list[Score]:
         return site_scores(self.sites, self.word_scores(rank))
 
     def within(self, first: int, last: int) -> "RivalTest":
         cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
-        return RivalTest([replace(s, position=s.position - first) for s in self.sites[slice(*cuts)]], last - first)
+        part = slice(*cuts)
+        sites = [replace(site, position=site.position - first) for site in self.sites[part]]
+        return RivalTest(sites, last - first, self.links[part] if self._is_reweighed else None)
 
     def share(self) -> Share:
         """What the text adds to a corpus: [lemma, rival, hazard, best fit, best back fit] for each pair and stretch."""
         share: Share = []
-        for part, words in stretches(self.sites, self.word_count):
-            sites = self.sites[part]
+        for part, _ in stretches(self.sites, self.word_count):
             meetings: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
-            for site, links in zip(sites, links_by_site(sites, setting_of(sites, words)), strict=True):
+            for site, links in zip(self.sites[part], self.links[part], strict=True):
                 for link in links:
                     meetings[link.lemma, link.rival][0] += link.hazard
                 for rival in site.candidates:

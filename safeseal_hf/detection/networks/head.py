@@ -4,31 +4,14 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ..schemes.clues import WIDTH
+from ...schemes.clues import WIDTH
+from .layers import QUICKER, Layer, by_lemma, likelihood_ratios
 
 CONTEXT_WIDTH = 4
 _CHANNELS = 2
 _EVIDENCE_WIDTH = _CHANNELS + 4
 _HIDDEN = 16
-_QUICKER = 100.0
-_POINTS = 12
 _MOST_NATS = 30.0
-
-
-class Layer(nn.Module):
-    """A linear layer that keeps its own first weights, and may learn `gain` times as fast as the encoder.
-
-    A few new weights need a far higher learning rate than a pretrained encoder. Built in, it holds under any trainer.
-    """
-
-    def __init__(self, inputs: int, outputs: int, gain: float = 1.0, spread: float = 1.0) -> None:
-        super().__init__()
-        self.gain = gain
-        self.weight = nn.Parameter(torch.randn(outputs, inputs) * spread / inputs**0.5 / gain)
-        self.bias = nn.Parameter(torch.zeros(outputs))
-
-    def forward(self, inputs: Tensor) -> Tensor:
-        return self.gain * functional.linear(inputs.to(self.weight.dtype), self.weight, self.bias)
 
 
 class KeyNetwork(nn.Module):
@@ -57,8 +40,8 @@ class EvidenceNetwork(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.hidden = Layer(WIDTH + CONTEXT_WIDTH, _HIDDEN, _QUICKER)
-        self.output = Layer(_HIDDEN, 2 * _CHANNELS + 2, _QUICKER, spread=0.1)
+        self.hidden = Layer(WIDTH + CONTEXT_WIDTH, _HIDDEN, QUICKER)
+        self.output = Layer(_HIDDEN, 2 * _CHANNELS + 2, QUICKER, spread=0.1)
 
     def forward(self, clues: Tensor, context: Tensor, lemmas: Tensor, ranks: Tensor, exact: Tensor) -> Tensor:
         outputs = self.output(torch.tanh(self.hidden(torch.cat([clues, context], dim=-1)))).float()
@@ -67,23 +50,11 @@ class EvidenceNetwork(nn.Module):
             outputs[..., _CHANNELS:-2],
             outputs[..., -2:].unbind(-1),
         )
-
-        def by_lemma(values: Tensor) -> Tensor:
-            """Sums the rows of each lemma. Padding lands at index 0, which is dropped."""
-            indices = (lemmas + 1).reshape(*lemmas.shape, *[1] * (values.dim() - 2)).expand_as(values)
-            empty = values.new_zeros(len(values), lemmas.shape[1] + 1, *values.shape[2:])
-            return empty.scatter_add(1, indices, values)[:, 1:]
-
-        counts = by_lemma(torch.ones_like(lone)).clamp(min=1)
-        hazards = functional.softplus(clues[..., :1] + shifts)
-        epsilon = torch.sigmoid(by_lemma(doubts) / counts[..., None] - 2)
-        lost = by_lemma(hazards * (ranks[..., 1:] > ranks[..., :1]))
-        # The expectation of exp(-lost) under a random key, averaged over the word's own rank.
-        losing = (torch.arange(_POINTS, device=clues.device) + 0.5) / _POINTS
-        usual = by_lemma(torch.log1p(torch.expm1(-hazards)[..., None] * losing)).exp().mean(dim=-1)
-        ratios = torch.log(epsilon + (1 - epsilon) * torch.exp(-lost)) - torch.log(epsilon + (1 - epsilon) * usual)
+        counts = by_lemma(torch.ones_like(lone), lemmas).clamp(min=1)[..., None]
+        epsilon = torch.sigmoid(by_lemma(doubts, lemmas) / counts - 2)
+        ratios = likelihood_ratios(functional.softplus(clues[..., :1] + shifts), epsilon, lemmas, ranks)
         # A high rank is evidence even if the word's rival has left the table, and an unlikely word hints at an edit.
-        singles = by_lemma(torch.stack([lone * (ranks[..., 0] - 0.5), edited / 4], dim=-1)) / counts[..., None]
+        singles = by_lemma(torch.stack([lone * (ranks[..., 0] - 0.5), edited / 4], dim=-1), lemmas) / counts
         totals = torch.cat([ratios.sum(dim=1), singles.sum(dim=1), exact], dim=-1)
         return _MOST_NATS * torch.tanh(totals / _MOST_NATS) / 4
 
@@ -99,7 +70,7 @@ class Head(nn.Module):
         if use_evidence:
             self.context = Layer(size, CONTEXT_WIDTH, spread=0.3)
             self.evidence = EvidenceNetwork()
-            self.shortcut = Layer(_EVIDENCE_WIDTH, 1, _QUICKER, spread=0.0)
+            self.shortcut = Layer(_EVIDENCE_WIDTH, 1, QUICKER, spread=0.0)
 
     def forward(self, text: Tensor, key: Tensor, evidence: Tensor | None) -> Tensor:
         parts = [text, key, text * key, (text - key).abs()]

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,18 +10,18 @@ import torch
 from torch import Tensor
 from torch.nn.utils.rnn import pad_sequence
 
-from ..keys import SafeSealKey, key_vector
-from ..schemes.clues import WIDTH, Clues
-from ..schemes.registry import get_scheme, rank_under
-from ..schemes.tables import with_table
-from .configuration import SafeSealConfig
+from ...keys import SafeSealKey, key_vector
+from ...schemes.clues import WIDTH, Clues
+from ...schemes.registry import get_scheme, rank_under
+from ...schemes.tables import with_table
+from ..configuration import SafeSealConfig
 
 _LONGEST_WINDOW = 512
 
 
 @dataclass(frozen=True)
 class Question:
-    """One input to the head: a text with its clues, and the key whose mark it may carry."""
+    """One input to train on, or to the head: a text with its clues, and the key whose mark it may carry."""
 
     text: str
     clues: Clues
@@ -29,10 +29,14 @@ class Question:
 
 
 def batch_of(questions: Sequence[Question], config: SafeSealConfig, tokenizer: Any) -> dict[str, Tensor]:
-    """Pads the questions into one batch.
+    """Pads the questions into one batch. Without a tokenizer, it has the clues alone."""
+    rows = [_evidence(question, config.scheme) for question in questions]
+    batch = {name: pad_sequence([r[name] for r in rows], True, -1 if name == "clue_lemmas" else 0) for name in rows[0]}
+    return batch if tokenizer is None else batch | _head_inputs(questions, config, tokenizer)
 
-    A text longer than the encoder's window is split into several, so `input_ids` is (texts, windows, tokens).
-    """
+
+def _head_inputs(questions: Sequence[Question], config: SafeSealConfig, tokenizer: Any) -> dict[str, Tensor]:
+    """A text longer than the encoder's window is split into several, so `input_ids` is (texts, windows, tokens)."""
     # RoBERTa spends two of its positions on padding.
     positions = getattr(config.encoder_config, "max_position_embeddings", _LONGEST_WINDOW) - 2
     longest = min(tokenizer.model_max_length, positions, _LONGEST_WINDOW)
@@ -43,12 +47,13 @@ def batch_of(questions: Sequence[Question], config: SafeSealConfig, tokenizer: A
         for number, window in enumerate(text.ids):
             ids[row, number, : len(window)], mask[row, number, : len(window)] = torch.tensor(window), 1
     vectors = [key_vector(question.key, config.encoder_config.hidden_size) for question in questions]
-    batch = {"input_ids": ids, "attention_mask": mask, "key_vector": torch.tensor(vectors)}
-    if config.use_evidence:
-        rows = [_evidence(*row, shape[2], config.scheme) for row in zip(questions, texts, strict=True)]
-        for name in rows[0]:
-            batch[name] = pad_sequence([row[name] for row in rows], True, -1 if name == "clue_lemmas" else 0)
-    return batch
+    tokens = [_tokens_at(one.clues["starts"], text, shape[2]) for one, text in zip(questions, texts, strict=True)]
+    return {
+        "input_ids": ids,
+        "attention_mask": mask,
+        "key_vector": torch.tensor(vectors),
+        "clue_tokens": pad_sequence(tokens, True),
+    }
 
 
 @dataclass(frozen=True)
@@ -78,16 +83,25 @@ def _windows(text: str, tokenizer: Any, longest: int) -> _Windows:
     return _Windows(windows, [end for _, end in encoding["offset_mapping"]], opening, size)
 
 
-def _evidence(question: Question, text: _Windows, width: int, scheme: str) -> dict[str, Tensor]:
-    """One text's inputs to `EvidenceNetwork`. `width` is the padded length of a window."""
+def _tokens_at(starts: Sequence[int], text: _Windows, width: int) -> Tensor:
+    """The token at each offset, among all the windows' tokens. `width` is the padded length of a window."""
+    tokens = (divmod(min(bisect_right(text.ends, start), len(text.ends) - 1), text.size) for start in starts)
+    return torch.tensor([window * width + text.opening + at for window, at in tokens], dtype=torch.long)
+
+
+def _evidence(question: Question, scheme: str) -> dict[str, Tensor]:
     clues, rank = question.clues, rank_under(question.key, scheme)
-    numbers = {lemma: number for number, lemma in enumerate(dict.fromkeys(clues["lemmas"]))}
-    tokens = (divmod(min(bisect_right(text.ends, start), len(text.ends) - 1), text.size) for start in clues["starts"])
-    ranks, *p_values = with_table(get_scheme(scheme), "a trained head").keyed(clues, rank)
+    ranks, *p_values = with_table(get_scheme(scheme), "training").keyed(clues, rank)
     return {
         "clues": torch.tensor(clues["features"]).reshape(-1, WIDTH),
-        "clue_tokens": torch.tensor([window * width + text.opening + at for window, at in tokens], dtype=torch.long),
-        "clue_lemmas": torch.tensor([numbers[lemma] for lemma in clues["lemmas"]], dtype=torch.long),
+        "clue_lemmas": _numbered(clues["lemmas"]),
+        "clue_pairs": _numbered(zip(clues["lemmas"], clues["rivals"], strict=True)),
         "clue_ranks": torch.tensor(ranks).reshape(-1, 2),
         "exact": torch.tensor([-math.log(p) for p in p_values]),
     }
+
+
+def _numbered(values: Iterable[Hashable]) -> Tensor:
+    """For each value, the first row that has it."""
+    firsts: dict[Hashable, int] = {}
+    return torch.tensor([firsts.setdefault(value, row) for row, value in enumerate(values)], dtype=torch.long)

@@ -1,0 +1,1 @@
+"""The parts of a detector that are trained, and their inputs."""
