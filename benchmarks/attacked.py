@@ -28,7 +28,11 @@ def either_attack(text: str) -> str:
 
 def attacked_rates(rows: Sequence[Row], detectors: Mapping[str, SafeSealDetector]) -> dict[str, dict[str, float]]:
     """Each text has a fresh key. The negatives are the same texts, attacked alike, under other keys."""
-    marker, right, wrong = SafeSealWatermarker(), defaultdict(list), defaultdict(list)
+    marker, right, wrong = (
+        SafeSealWatermarker(),
+        defaultdict[str, list[float]](list),
+        defaultdict[str, list[float]](list),
+    )
     for row in rows:
         key, chance = throwaway_key(0, row.id, "right"), random.Random(row.id)
         marked = marker.mark(row.text, key).text

@@ -2,7 +2,7 @@
 
     python -m benchmarks.paper_head DATA_FOLDER WORK_FOLDER
 
-Marking resumes where it stopped.
+The encoder is frozen, so that each text is read once. Marking and reading resume where they stopped.
 """
 
 import argparse
@@ -25,6 +25,7 @@ from safeseal_hf.evaluation.metrics import DetectionRates
 from safeseal_hf.formats import PAIRS_VERSION
 from safeseal_hf.journal import TABLE, Journal
 from safeseal_hf.keys import throwaway_key
+from safeseal_hf.models.checkpoints import DISTILROBERTA
 from safeseal_hf.schemes.clues import Clues
 from safeseal_hf.schemes.registry import get_scheme, rank_under
 from safeseal_hf.schemes.tables import with_table
@@ -46,16 +47,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path)
-    parser.add_argument("--encoder", default="sentence-transformers/all-MiniLM-L6-v2")
+    parser.add_argument("--encoder", default=DISTILROBERTA.name)
     parser.add_argument("--train-texts", type=int, default=400)
     parser.add_argument("--test-texts", type=int, default=80)
-    parser.add_argument("--epochs", type=float, default=2)
+    parser.add_argument("--epochs", type=float, default=30)
     parser.add_argument("--keys", type=int, nargs="*", default=[1, 0, 2, 5], help="how many in each run; 0 is no key")
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
     database = sqlite3.connect(options.work / "marked.sqlite", isolation_level=None)
     database.executescript(TABLE)
     journal = Journal(database, __version__, _SCHEME)
+    states = Journal(database, __version__, options.encoder)
 
     def marked(split: str, count: int) -> list[Versions]:
         rows = passages(options.data, split, 150, count, sources=["llm_continuations"])
@@ -63,7 +65,7 @@ def main() -> None:
 
     test, train = marked("test", options.test_texts), marked("train", options.train_texts)
     for count in options.keys:
-        print(json.dumps({"keys": count, **_rates(_trained(options, train, count), test, count)}), flush=True)
+        print(json.dumps({"keys": count, **_rates(_trained(options, train, count, states), test, count)}), flush=True)
 
 
 def _versions(text: str) -> Versions:
@@ -87,17 +89,15 @@ def _training_pairs(texts: Sequence[Versions], count: int) -> Iterator[dict[str,
         yield _pair(versions[others[0] if others and chance.random() < 0.5 else "unmarked"], own, 0)
 
 
-def _trained(options: argparse.Namespace, texts: Sequence[Versions], count: int) -> SafeSealTrainer:
+def _trained(options: argparse.Namespace, texts: Sequence[Versions], count: int, journal: Journal) -> SafeSealTrainer:
     set_seed(0)
     detector = SafeSealDetector.from_scheme(_SCHEME, options.encoder, use_evidence=False, mask_same_key=False)
-    for name, module in detector.encoder.named_modules():
-        if name.endswith("attention.self.dropout"):
-            module.p = 0.0  # On a CPU it rules out the fused attention, and more than doubles a step's time.
+    _freeze_encoder(detector, journal)
     arguments = TrainingArguments(
         str(options.work),
         num_train_epochs=options.epochs,
         per_device_train_batch_size=16,
-        learning_rate=2e-4,
+        learning_rate=1e-3,
         warmup_steps=0.1,
         use_cpu=not torch.accelerator.is_available(),
         save_strategy="no",
@@ -108,6 +108,26 @@ def _trained(options: argparse.Namespace, texts: Sequence[Versions], count: int)
     trainer = SafeSealTrainer(detector, arguments, keys=_KEYS, train_dataset=pairs)
     trainer.train()
     return trainer
+
+
+def _freeze_encoder(detector: SafeSealDetector, journal: Journal) -> None:
+    encode, states = detector._encode, dict[tuple[int, ...], torch.Tensor]()
+    detector.encoder.requires_grad_(False)
+
+    def state_of(ids: torch.Tensor) -> torch.Tensor:
+        def work() -> list[float]:
+            detector.encoder.eval()
+            return list(encode(ids[None, None], torch.ones_like(ids)[None, None])[0][0].tolist())
+
+        if (name := tuple(ids.tolist())) not in states:
+            states[name] = torch.tensor(journal.recall(name, work), device=ids.device)
+        return states[name]
+
+    def remembered(input_ids: torch.Tensor, attention_mask: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        rows = zip(input_ids, attention_mask.bool(), strict=True)
+        return torch.stack([state_of(ids[mask]) for ids, mask in rows]), torch.empty(0)
+
+    detector._encode = remembered  # type: ignore[method-assign]
 
 
 def _rates(trainer: SafeSealTrainer, texts: Sequence[Versions], count: int) -> dict[str, object]:

@@ -206,9 +206,9 @@ class SafeSealDetector(PreTrainedModel):
 
     def forward(
         self,
-        input_ids: Tensor | None = None,
-        attention_mask: Tensor | None = None,
-        key_vector: Tensor | None = None,
+        input_ids: Tensor,
+        attention_mask: Tensor,
+        key_vector: Tensor,
         clues: Tensor | None = None,
         clue_tokens: Tensor | None = None,
         clue_lemmas: Tensor | None = None,
@@ -222,7 +222,7 @@ class SafeSealDetector(PreTrainedModel):
         """Runs the trainable parts on a batch from `SafeSealDataCollator`. To test a text, call `detect` instead.
 
         A clue is one comparison of a word in the text with a synonym that could have stood there. The tokens
-        and the key's vector are for the head alone.
+        and the key's vector are for the head, and empty without one.
 
         Args:
             input_ids: Token ids, of shape (texts, windows, tokens). A long text takes several windows.
@@ -249,7 +249,7 @@ class SafeSealDetector(PreTrainedModel):
             assert clue_pairs is not None
             logits, misfits = weighing.judged(clues, clue_lemmas, clue_pairs, clue_ranks, clue_weights)
             losses += [] if teaches is None else [_WEIGHTS_SHARE * (misfits * teaches).mean()]
-        if input_ids is not None and attention_mask is not None:
+        if self.config.encoder_config is not None:
             (text, contexts), key, evidence = self._encode(input_ids, attention_mask), self.head.keys(key_vector), None
             if self.config.use_evidence and clue_tokens is not None:
                 context = contexts.gather(1, clue_tokens[..., None].expand(-1, -1, CONTEXT_WIDTH))

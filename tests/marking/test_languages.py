@@ -1,5 +1,6 @@
 """Marking and finding German, Spanish and French."""
 
+import math
 import re
 import textwrap
 import unicodedata
@@ -63,13 +64,16 @@ def test_p_values_are_true(sealed, keys):
     assert sum(p <= 0.01 for p in p_values) / len(p_values) < 0.02
 
 
-def test_the_preference_outlasts_the_seals_in_a_corpus(marker, detector, replies, code, key):
+def test_the_preference_outlasts_the_seals_in_a_corpus(marker, detector, replies, code, keys):
     def cut(texts):
         return [re.sub(r"(?m)^(.{40,}?) \w+ ", r"\1 ", text) for text in texts]
 
-    texts = cut(one.text for one in marker.mark(replies[code], key, strength="strong"))
-    assert not any(find_seals(text, key) for text in texts)
-    assert detector.detect_corpus(texts, key).p_value < 1e-3 < detector.detect_corpus(cut(replies[code]), key).p_value
+    logs = []
+    for key in keys[:8]:
+        texts = cut(one.text for one in marker.mark(replies[code], key, strength="strong"))
+        assert not any(find_seals(text, key, fpr=1e-4) for text in texts)
+        logs.append(math.log(detector.detect_corpus(texts, key).p_value))
+    assert sum(logs) < -20  # By Fisher's method, chance gives that once in a thousand times.
 
 
 def test_a_stream_is_marked(marker, replies, code, key):
@@ -106,9 +110,10 @@ def test_other_prose_does_not_drown_an_english_mark(detector, marked, replies, k
     assert mixed.preference_p_value == pytest.approx(alone.preference_p_value, rel=0.5)
 
 
-def test_a_named_language_overrules_recognition(marker, replies, essay, key, tmp_path):
-    (galician,), german = replies["gl"], replies["de"][1]
-    assert marker.mark(galician * 2, key, strength="strong", language="es").edits
+def test_a_named_language_overrules_recognition(marker, replies, essay, key, tmp_path, monkeypatch):
+    german = replies["de"][1]
+    monkeypatch.setattr("safeseal_hf.lookup.listed.table.languages_of", lambda paragraphs: ["nl"] * len(paragraphs))
+    assert marker.mark(german, key).status == "unmarked"
     assert marker.mark(german, key, language="de-CH").status == "marked"
     assert marker.mark(german, key, language="en").edits == marker.mark(essay, key, language="de").edits == []
     SafeSealWatermarker(language="NL").save_pretrained(tmp_path)

@@ -271,7 +271,7 @@ def test_survives_saving_without_the_key(say, essay, key, secret, tmp_path):
     )
     saved.save_pretrained(tmp_path)
     assert not hasattr(model.config, "safeseal")
-    assert not list(tmp_path.glob("*.py"))
+    assert [path.name for path in tmp_path.glob("*.py")] == ["safeseal_loader.py"]
     for content in (*(file.read_bytes() for file in tmp_path.iterdir()), pickle.dumps(saved._postprocess_params)):
         assert not any(form in content for form in (secret, secret.hex().encode(), base64.b64encode(secret)))
 

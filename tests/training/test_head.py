@@ -82,15 +82,16 @@ def test_a_long_text_is_read_whole(new_detector, analyzer, long_text, key):
 def test_a_probability_does_not_depend_on_its_batch(new_detector, analyzer, pairs, ring, long_text):
     detector = new_detector()
     collator = SafeSealDataCollator(detector, ring)
-    row = pairs["train"][0]
+    row = pairs["train"].remove_columns("weights")[0]
     long = {**row, "text": long_text[:4000], "clues": V1.clues(V1.read(long_text[:4000]))}
     together = detector(**collator([row, long])).logits[0].sigmoid().item()
     assert detector.detect(row["text"], ring[row["key_name"]]).probability == pytest.approx(together, abs=1e-4)
 
 
 @pytest.mark.parametrize("text", ["", " ", "[SEP] <s>", "\ud800 often", "print(1)"])
-def test_any_text_gets_a_probability(trained, key, text):
-    assert 0 < trained.model.detect(text, key).probability < 1
+def test_the_head_takes_any_text(trained, key, text):
+    assert trained.model.detect(text, key).probability is None
+    assert 0 < trained.model.detect(f"Many people often try to buy a house. {text}", key).probability < 1
 
 
 def test_a_saved_detector_pins_its_scheme_and_needs_all_its_files(trained, tmp_path):

@@ -176,7 +176,17 @@ def test_the_command_trains_and_pushes_and_a_new_process_loads(run, hub, tmp_pat
 
 def test_the_command_learns_weights_that_load_with_transformers_alone(run, hub, tmp_path, texts, key, essay):
     texts.select(range(4)).to_json(tmp_path / "work/texts.jsonl")
-    run("-m", "safeseal_hf", "train", "texts.jsonl", "--output", "detector", "--push-to-hub", "tester/detector")
+    run(
+        "-m",
+        "safeseal_hf",
+        "train",
+        "texts.jsonl",
+        "--output",
+        "detector",
+        "--no-head",
+        "--push-to-hub",
+        "tester/detector",
+    )
     detector, repo = SafeSealDetector.from_pretrained(tmp_path / "work/detector"), hub.repos["tester/detector"]
     assert (detector.is_tuned, detector.tokenizer, repo.private) == (True, None, False)
     assert b"safe to publish" in repo.files["README.md"]

@@ -4,11 +4,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from ...errors import InputError
 from ...keys import SafeSealKey
 from ...models.checkpoints import DISTILROBERTA
 from ...schemes.base import STRENGTHS
-from ...schemes.registry import DEFAULT_SCHEME, get_scheme
-from ...schemes.tables import WeighingScheme
+from ...schemes.registry import DEFAULT_SCHEME
 from ..outputs.writing import check_detector_folder
 from .options import add_encoding_option, add_scheme_option, positive
 
@@ -26,12 +26,9 @@ def add_arguments(command: ArgumentParser) -> None:
     )
     add("--output", "where to save the detector", type=Path, required=True, metavar="FOLDER")
     keys = command.add_mutually_exclusive_group()
-    keys.add_argument("--key-file", action="append", metavar="FILE", help="train a head on your own key; repeatable")
+    keys.add_argument("--key-file", action="append", metavar="FILE", help="repeatable; default: the environment's key")
     keys.add_argument(
-        "--throwaway-keys",
-        type=positive(int),
-        metavar="N",
-        help=f"train on N public keys; default: {_THROWAWAY_KEYS}, but for a head the environment's key",
+        "--throwaway-keys", type=positive(int), metavar="N", help="train on N public keys, to be safe to publish"
     )
     add_encoding_option(command)
     add("--column", "the column of texts", default="text")
@@ -42,9 +39,14 @@ def add_arguments(command: ArgumentParser) -> None:
     add_scheme_option(command)
     add("--strength", "the strength to mark at", choices=list(STRENGTHS), default="balanced")
     add("--attack", "add copies with this share of words substituted", type=float, metavar="SHARE")
-    add("--encoder", f"adds a head: a Hub id or a folder; where one is needed, by default {DISTILROBERTA.name}")
+    add(
+        "--no-head",
+        f"train the exact test's weights alone, by default on {_THROWAWAY_KEYS} public keys",
+        action="store_true",
+    )
+    add("--encoder", "the head's: a Hub id or a folder", default=DISTILROBERTA.name)
     add("--paper-head", "train the paper's head, which sees the text and the key alone", action="store_true")
-    add("--epochs", "passes over the pairs (default: 8, or 2 with a head)", type=positive(float))
+    add("--epochs", "passes over the pairs", type=positive(float), default=2.0)
     add("--batch-size", "pairs a step, on each device", type=positive(int), default=16, metavar="N")
     add("--gradient-accumulation", "steps to an update", type=positive(int), default=1, metavar="N")
     add(
@@ -67,11 +69,10 @@ def run(options: Namespace) -> int:
     from ...keys import named_keys
     from ...training.key_ring import throwaway_keys
 
-    options.scheme = options.scheme or DEFAULT_SCHEME
-    if options.key_file or options.paper_head or not isinstance(get_scheme(options.scheme), WeighingScheme):
-        options.encoder = options.encoder or DISTILROBERTA.name
-    options.epochs = options.epochs or (2.0 if options.encoder else 8.0)
-    if options.throwaway_keys or not options.encoder:
+    options.scheme, options.encoder = options.scheme or DEFAULT_SCHEME, None if options.no_head else options.encoder
+    if options.no_head and (options.key_file or options.paper_head):
+        raise InputError("--key-file and --paper-head train a head. With --no-head, the keys are throw-away ones.")
+    if options.throwaway_keys or options.no_head:
         keys = throwaway_keys(options.throwaway_keys or _THROWAWAY_KEYS, options.seed)
     else:
         keys = named_keys(map(SafeSealKey.load, options.key_file) if options.key_file else None)

@@ -29,10 +29,12 @@ class Question:
 
 
 def batch_of(questions: Sequence[Question], config: SafeSealConfig, tokenizer: Any) -> dict[str, Tensor]:
-    """Pads the questions into one batch. Without a tokenizer, it has the clues alone."""
+    """Pads the questions into one batch. Without a tokenizer, the head's inputs are empty."""
     rows = [_evidence(question, config.scheme) for question in questions]
     batch = {name: pad_sequence([r[name] for r in rows], True, -1 if name == "clue_lemmas" else 0) for name in rows[0]}
-    return batch if tokenizer is None else batch | _head_inputs(questions, config, tokenizer)
+    if tokenizer is None:
+        return batch | dict.fromkeys(("input_ids", "attention_mask", "key_vector"), torch.empty(len(rows), 0))
+    return batch | _head_inputs(questions, config, tokenizer)
 
 
 def _head_inputs(questions: Sequence[Question], config: SafeSealConfig, tokenizer: Any) -> dict[str, Tensor]:

@@ -40,7 +40,7 @@ def test_a_visitor_marks_attacks_and_detects(visit, essay, report, script):
     expect(page.locator("#found .notice")).to_contain_text("that other key")
     page.get_by_label("Text to test").fill(script)
     press(page, "Detect")
-    expect(page.locator("#found .notice")).to_contain_text("too few of its words")
+    expect(page.locator("#found .notice")).to_contain_text("too little to tell")
     expect(page.locator("#found .text")).to_have_text(script)
 
 

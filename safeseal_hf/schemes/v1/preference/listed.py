@@ -14,7 +14,7 @@ from .p_values import ComparisonTest, site_scores
 from .tail import tail_probability
 from .weighing import emphasis_at, table_comparisons
 
-_FINDABLE = 0.01
+_FINDABLE, _FEW_WORDS = 0.01, 40
 _TAKEN = ((0.97, 0.8), (0.92, 0.5), (0.8, 0.1))
 """From each fit on, how often a marker makes an edit that the key prefers."""
 _USUAL_FIT = 0.85
@@ -25,7 +25,7 @@ def follows_lists(table: EnglishTable) -> bool:
 
     English that could be found by itself always has its turn, so that other prose beside it never drowns its mark.
     """
-    return len(table.listed.word_starts) > table.word_count and (
+    return len(table.listed.word_starts) > max(_FEW_WORDS, table.word_count) and (
         tail_probability(table_comparisons(table), 0) > _FINDABLE
     )
 
