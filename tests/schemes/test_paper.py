@@ -11,6 +11,7 @@ from transformers import AutoModel, AutoTokenizer, pipeline
 
 from safeseal_hf import SafeSealDataCollator, SafeSealDetector, SafeSealError, SafeSealWatermarker, build_pairs
 from safeseal_hf.apps.cli import main
+from safeseal_hf.lookup.entities import disturbed
 from safeseal_hf.models.checkpoints import SIMILARITY_MODEL
 from safeseal_hf.models.similarity import get_similarity
 from safeseal_hf.models.wordnet import antonyms_of, lemma_of
@@ -18,6 +19,7 @@ from safeseal_hf.schemes.paper.analyzer import get_paper_analyzer
 from safeseal_hf.schemes.paper.g_values import GValueTest
 from safeseal_hf.schemes.paper.knockout import winning_chances
 from safeseal_hf.schemes.registry import get_scheme, rank_under
+from safeseal_hf.text.request import Request
 
 TEXT = (
     "The old farmers in Kansas quickly sold 40 large horses at the busy market, and later bought `new_tools`. "
@@ -109,6 +111,15 @@ def test_the_similarity_is_that_of_the_sentence_model():
     expected = float(torch.cosine_similarity(*states.mean(dim=1), dim=0))
     assert expected < 0.92
     assert get_similarity(torch.device("cpu")).after(before, [(12, 16, "ate")]) == [pytest.approx(expected, abs=0.02)]
+
+
+def test_names_read_as_before_under_every_key(keys):
+    scheme, text = get_scheme("paper"), f"{TEXT} Officials from Lakeview Water met residents near Mill Road on Friday."
+    table = scheme.analyzer().analyze(text)
+    markers = (scheme.marker(rank_under(key, "paper"), "balanced", torch.device("cpu")) for key in keys[:20])
+    for marked in (marker.mark(Request(text), table) for marker in markers):
+        assert len(marked.edits) > 10
+        assert not disturbed(table.text, marked.edits, scheme.analyzer().parse(marked.text))
 
 
 def test_a_stream_is_found(paper, key):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import torch
 
+from ...lookup.entities import disturbed
 from ...lookup.limits import planned_edit, playing_sites
 from ...lookup.reader import ReadText, nothing_read, without_start
 from ...lookup.table import LookupTable, Site
@@ -11,13 +12,14 @@ from ...text.edits import apply_edits
 from ...text.request import Request
 from ..base import Edited, Rank, StreamMarker
 from ..tables import Deviation
-from .analyzer import get_paper_analyzer
+from .analyzer import PaperAnalyzer, get_paper_analyzer
 from .filters import PaperCandidate
 from .g_values import Contexts
 from .knockout import winner_at
 from .settings import Recipe
 
 _FEWEST_CANDIDATES = 3
+_MOST_REPLAYS = 5
 
 PaperTable = LookupTable[PaperCandidate]
 
@@ -37,7 +39,8 @@ class PaperMarker:
     def mark(self, request: Request, table: PaperTable | None = None) -> Edited:
         if not request.text.strip():
             return Edited(request.text, [])
-        return self.play(request, table or get_paper_analyzer(self.device).analyze(request.text))
+        analyzer = get_paper_analyzer(self.device)
+        return self.play(request, table or analyzer.analyze(request.text), analyzer)
 
     def open_stream(self, lead: str) -> StreamMarker:
         return PaperStream(self)
@@ -45,12 +48,24 @@ class PaperMarker:
     def deviation(self, request: Request, table: PaperTable) -> Deviation:
         edits, sites = self.mark(request, table).edits, contested_sites(request, table, self.least_fit)
         chosen = {edit.end: edit.replacement.split()[-1] for edit in edits}
-        made = [1 - c.fit for site in sites for c in site.candidates if c.word == chosen[site.end]]
+        made = [1 - c.fit for site in sites for c in site.candidates if c.word == chosen.get(site.end)]
         return Deviation.of(made, [1 - c.fit for site in sites for c in site.candidates], len(edits))
 
-    def play(self, request: Request, table: PaperTable) -> Edited:
-        """Plays the sites from left to right, since a site's context is the marked words: a detector has no others."""
-        sites, recipe = contested_sites(request, table, self.least_fit), self.recipe
+    def play(self, request: Request, table: PaperTable, analyzer: PaperAnalyzer) -> Edited:
+        """Where a new word makes a name read differently, its site stays, and the text is played again."""
+        sites = contested_sites(request, table, self.least_fit)
+        marked = self._played(request, table, sites)
+        for _ in range(_MOST_REPLAYS):
+            if not marked.edits or not (faulty := disturbed(table.text, marked.edits, analyzer.parse(marked.text))):
+                break
+            ends = {marked.edits[number].end for number in faulty}
+            sites = [site for site in sites if site.end not in ends]
+            marked = self._played(request, table, sites)
+        return marked
+
+    def _played(self, request: Request, table: PaperTable, sites: list[Site[PaperCandidate]]) -> Edited:
+        """From left to right, since a site's context is the marked words: a detector has no others."""
+        recipe = self.recipe
         contexts, planned = Contexts(table.text.clean.text, recipe.context), []
         for site in sites:
             winner = winner_at(site, contexts.before(site.parsed.start), recipe, self.rank)
@@ -65,7 +80,7 @@ class PaperStream:
 
     def mark(self, request: Request) -> Edited:
         analyzer = get_paper_analyzer(self._marker.device).after(self._read)
-        marked = self._marker.play(request, analyzer.analyze(request.text))
+        marked = self._marker.play(request, analyzer.analyze(request.text), analyzer)
         # Sites that are settled play no further part, so the encoder's view of them is not kept.
         self._read = ReadText(**vars(analyzer.parse(marked.text)), expectations={})
         return marked

@@ -1,15 +1,12 @@
 """Reading edits back: the parser may take a new word for part of a phrase, another part of speech, or a name."""
 
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
 from ....lookup.english.table import EnglishCandidate, EnglishTable
+from ....lookup.entities import disturbed
 from ....lookup.reader import ParsedText
 from ....models.encoder import Expectation
 from ....text.edits import Edit, moved
-from ....text.spans import Range
-
-_ENTITY_REACH = 60
 
 
 def lost(
@@ -29,25 +26,9 @@ def disturbing(
     return {indices[number] for number in disturbed(table.text, edits, after)}
 
 
-def disturbed(before: ParsedText, edits: Sequence[Edit], after: ParsedText) -> set[int]:
-    """The numbers of the edits that are nearest to a name or number that now reads differently."""
-    faulty = set()
-    for start, end in {moved(entity, edits) for entity in _entities(before)} ^ set(_entities(after)):
-        following = bisect_left(edits, start, key=lambda edit: edit.new_start)
-        around = range(max(0, following - 1), min(len(edits), following + 1))
-        distance, nearest = min((max(edits[n].new_start - end, start - edits[n].new_end), n) for n in around)
-        if distance <= _ENTITY_REACH:
-            faulty.add(nearest)
-    return faulty
-
-
 def expectations_after(table: EnglishTable, edits: Sequence[Edit]) -> dict[int, Expectation]:
     """The table's expectations, by where each site ends in the edited text.
 
     They can be reused, since a few new words nearby hardly change what the encoder expects.
     """
     return {moved((site.end, site.end), edits)[1]: site.expectation for site in table.sites}
-
-
-def _entities(text: ParsedText) -> list[Range]:
-    return [text.clean.source_range(*entity) for block in text.blocks for entity in block.entities]

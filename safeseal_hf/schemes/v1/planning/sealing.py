@@ -9,6 +9,7 @@ from itertools import pairwise
 from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.coherence import Usage
 from ....lookup.english.table import EnglishCandidate, EnglishTable
+from ....lookup.entities import disturbed
 from ....lookup.limits import allowed_rewordings, planned_edit
 from ....lookup.reader import ParsedText
 from ....text.edits import Edit, PlannedEdit, apply_replacements
@@ -25,7 +26,6 @@ from ..shares import Shares
 from ..strengths import Sealing
 from .budget import Plan
 from .lists import ListPlan
-from .readback import disturbed
 from .steps import spelled
 from .tournament import is_coherent, record
 from .variants import Choice, choices_in
