@@ -99,3 +99,11 @@ def test_a_caution_holds_in_its_kind_of_text_alone(analyzer, plain, careful, old
         return any((site.lemma, c.lemma) == (old, new) for site in sites for c in site.candidates)
 
     assert (is_offered(plain), is_offered(careful)) == (True, False)
+
+
+def test_shipping_is_not_delivering(analyzer):
+    def offered(sites):
+        return {one.lemma for site in sites if site.lemma == "ship" for one in site.candidates}
+
+    table = analyzer.analyze(text := "Orders placed this week will be shipped at the start of the new year.")
+    assert "deliver" in offered(table.sites) - offered(allowed_sites(Request(text), table))

@@ -45,7 +45,8 @@ _CASUAL = frozenset(
 )
 _OTHER_SENSES = frozenset(
     frozenset(pair.split("/"))
-    for pair in "amount/sum,at length/in detail,at length/in depth,thank you for/thanks for,imply/suggest".split(",")
+    for pair in "amount/sum,at length/in detail,at length/in depth,thank you for/thanks for,imply/suggest,"
+    "ship/deliver".split(",")
 )
 """Pairs of which one side has a second sense or a tone that the other lacks."""
 _NEUTRAL = ("expanding", "contracting", "adding that", "adding a relative", "adding then", "adding on", "however")
