@@ -122,6 +122,13 @@ def test_names_read_as_before_under_every_key(keys):
         assert not disturbed(table.text, marked.edits, scheme.analyzer().parse(marked.text))
 
 
+def test_an_acronym_is_no_site():
+    text = "It takes years to become a CPA, and aspiring CPAs must study. She bought a TV and a DVD for the FAQ."
+    words = {site.word for site in get_scheme("paper").read(text).test.sites}
+    assert "study" in words
+    assert words.isdisjoint({"cpa", "cpas", "tv", "dvd", "faq"})
+
+
 def test_a_stream_is_found(paper, key):
     text = "".join(paper.stream(iter(TEXT), key))
     assert SafeSealDetector.from_scheme("paper").detect(text, key).verdict == "marked"

@@ -24,7 +24,7 @@ def find_sites(doc: Doc, offset: int, protected: Spans) -> Iterator[ParsedSite]:
     last_free = -_LEAST_GAP
     for token in doc:
         start, end = offset + token.idx, offset + token.idx + len(token)
-        is_plain = token.is_alpha and not token.ent_type_ and not token.like_num
+        is_plain = token.is_alpha and (token.is_lower or token.is_title) and not (token.ent_type_ or token.like_num)
         if token.tag_ not in _TAGS or not is_plain or protected.overlaps(start, end):
             continue
         if not ends_in_clitic(doc[token.i : token.i + 1]):
