@@ -242,14 +242,17 @@ class SafeSealDetector(PreTrainedModel):
             `logits`, the log-odds that each text is marked, and with `labels` the `loss`.
         """
         weighing, losses = self.weighing, []
-        if clues is None and (self.config.use_evidence or self.config.encoder_config is None):
+        has_head = self.config.encoder_config is not None
+        if (self.config.use_evidence and clue_tokens is None) if has_head else clue_pairs is None:
             raise InputError("This detector reads the keyed evidence too. Make its batch with SafeSealDataCollator.")
         logits: Any = None
-        if weighing is not None and clues is not None and clue_lemmas is not None and clue_ranks is not None:
-            assert clue_pairs is not None
+        if weighing is not None and clue_pairs is not None:
+            assert clues is not None
+            assert clue_lemmas is not None
+            assert clue_ranks is not None
             logits, misfits = weighing.judged(clues, clue_lemmas, clue_pairs, clue_ranks, clue_weights)
             losses += [] if teaches is None else [_WEIGHTS_SHARE * (misfits * teaches).mean()]
-        if self.config.encoder_config is not None:
+        if has_head:
             (text, contexts), key, evidence = self._encode(input_ids, attention_mask), self.head.keys(key_vector), None
             if self.config.use_evidence and clue_tokens is not None:
                 context = contexts.gather(1, clue_tokens[..., None].expand(-1, -1, CONTEXT_WIDTH))

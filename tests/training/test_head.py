@@ -79,6 +79,15 @@ def test_a_long_text_is_read_whole(new_detector, analyzer, long_text, key):
     assert detector(**changed).logits != detector(**batch).logits
 
 
+def test_a_head_needs_its_own_inputs_and_not_those_of_the_weights(new_detector, pairs, ring):
+    detector = new_detector()
+    batch = SafeSealDataCollator(detector, ring)([pairs["train"][0]])
+    own = {name: value for name, value in batch.items() if name not in ("clue_pairs", "clue_weights", "teaches")}
+    assert detector(**own).logits == detector(**batch).logits
+    with pytest.raises(SafeSealError, match="SafeSealDataCollator"):
+        detector(**{**batch, "clue_tokens": None})
+
+
 def test_a_probability_does_not_depend_on_its_batch(new_detector, analyzer, pairs, ring, long_text):
     detector = new_detector()
     collator = SafeSealDataCollator(detector, ring)
