@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .training.pairs import build_pairs
     from .training.trainer import SafeSealTrainer
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "SafeSealConfig",
     "SafeSealDataCollator",

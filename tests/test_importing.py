@@ -27,6 +27,20 @@ os.wait()
     assert run(script).stdout.split() == ["2", "2"]
 
 
+def test_threads_that_make_their_first_call_together_load_the_models_once():
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+from safeseal_hf import SafeSealKey, SafeSealWatermarker
+from safeseal_hf.lookup.english.analyzer import get_analyzer
+from safeseal_hf.models.parser import load_parser
+marker, key = SafeSealWatermarker(), SafeSealKey.generate()
+def first_call(_):
+    return marker.mark("Many people often try.", key).text, id(get_analyzer()), id(load_parser())
+print(len(set(ThreadPoolExecutor(8).map(first_call, range(8)))))
+"""
+    assert run(script).stdout.split() == ["1"]
+
+
 def test_the_tasks_register_without_the_private_attribute_of_transformers():
     script = """
 from transformers.pipelines import PIPELINE_REGISTRY as registry

@@ -468,7 +468,7 @@ class SafeSealDetector(PreTrainedModel):
             logits = self.eval()(**{name: tensor.to(self.device) for name, tensor in batch.items()}).logits
         finally:
             self.train(was_training)
-        return float(logits.double().sigmoid())
+        return float(logits.cpu().double().sigmoid())
 
 
 def _new_weights(config: SafeSealConfig) -> WeightNetwork | None:

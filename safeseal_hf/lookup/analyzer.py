@@ -8,7 +8,7 @@ from typing import Generic, Self
 from spacy.tokens import Doc
 
 from ..models.encoder import Expectation
-from ..models.parser import load_parser
+from ..models.parser import PARSER_LOCK, load_parser
 from ..models.vocabulary import Vocabulary
 from ..text.protection.structure import protect_structure
 from ..text.spans import Range, Spans
@@ -22,6 +22,7 @@ class Analyzer(ABC, Generic[C]):
     def __init__(self, vocabulary: Vocabulary, find_sites: SiteFinder) -> None:
         self.vocabulary, self._find_sites = vocabulary, find_sites
         self._settled: ReadText | None = None
+        self._latest: list[ParsedText] | None = None
 
     @abstractmethod
     def expect(self, text: str, spans: Sequence[Range]) -> list[Expectation]: ...
@@ -34,7 +35,12 @@ class Analyzer(ABC, Generic[C]):
         """The indices of the tokens that the parse rules out as sites, besides those of entities."""
 
     def parse(self, text: str, skip_repeats: bool = False) -> ParsedText:
-        return parse(text, self._find_sites, self.vocabulary.is_known, skip_repeats, self._settled)
+        if self._latest and self._latest[0].given == text and not skip_repeats:
+            return self._latest[0]
+        parsed = parse(text, self._find_sites, self.vocabulary.is_known, skip_repeats, self._settled)
+        if self._latest is not None and not skip_repeats:
+            self._latest[:] = [parsed]
+        return parsed
 
     def read(self, text: ParsedText, known: Mapping[int, Expectation] | None = None) -> ReadText:
         return read(text, self.expect, known, self._settled)
@@ -49,14 +55,17 @@ class Analyzer(ABC, Generic[C]):
         found = [*protection.marked_off, *(span for span in protection.everything if not foreign.overlaps(*span))]
         for block in text.blocks:
             found += block.entities
-            with load_parser().memory_zone():
+            with PARSER_LOCK, load_parser().memory_zone():
                 doc = load_parser()(text.clean.text[block.start : block.end])
                 tokens = [doc[index] for index in self.fixed_tokens(doc)]
                 found += [(block.start + t.idx, block.start + t.idx + len(t)) for t in tokens]
         return Spans(text.clean.source_range(*span) for span in found)
 
-    def after(self, settled: ReadText) -> Self:
-        """The same for unfinished texts that begin with this one, which it does not read again."""
+    def for_one_text(self, settled: ReadText | None = None) -> Self:
+        """A copy that keeps its latest parse, since a marker checks its edits and then reads the same text in full.
+
+        A stream passes what it has `settled`: how each of the texts begins, which is not read again.
+        """
         other = copy(self)
-        other._settled = settled
+        other._settled, other._latest = settled, []
         return other

@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 
 from ..models.encoder import Expectation
 from ..models.parser import PARSER_LOCK, load_parser
+from ..stopping import stop_if_unwanted
 from ..text.characters import CleanText
 from ..text.cleaning import clean
 from ..text.language import english_flags
@@ -153,6 +154,7 @@ def _context_start(text: str, start: int, settled: list[Block]) -> int:
 
 
 def _parse_block(text: str, span: Range, context_start: int, protected: Spans, find_sites: SiteFinder) -> Block:
+    stop_if_unwanted()
     parser, (start, end) = load_parser(), span
     # The zone frees each block's strings, which spaCy would otherwise keep for good.
     with PARSER_LOCK, parser.memory_zone():

@@ -15,6 +15,7 @@ from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under
 from ..schemes.tables import Deviation, with_table
 from ..text.protection.requested import CopyIndex
 from ..text.request import Limits, NeverUse, Prompt, Protect, Request, prompt_text
+from ..threads import side_by_side
 from .marker import CheckingMarker
 from .results import MarkedText, checked_requirement, required
 from .settings import Settings, load_settings, save_settings
@@ -124,8 +125,7 @@ class SafeSealWatermarker:
         texts, require = checked_texts(text), checked_requirement(require)
         prompts = _prompts(prompt, None if isinstance(text, str) else len(texts))
         marker, limits = self._marker(key, strength), self._limits.plus(protect, never_use, language)
-        requests = (Request(one, limits, copied) for one, copied in zip(texts, prompts, strict=True))
-        marked = [required(marker.mark(request), require) for request in requests]
+        marked = side_by_side(lambda at: required(marker.mark(Request(texts[at], limits, prompts[at])), require), texts)
         return marked[0] if isinstance(text, str) else marked
 
     def mark_batch(
@@ -155,10 +155,9 @@ class SafeSealWatermarker:
         texts, key = column_of(batch, column), resolve_key(key)
         users = users_of(batch, user_column, texts)
         prompts = cells_of(batch, prompt_column) if prompt_column else [None] * len(texts)
-        marks = [
-            self.mark(text or "", key_for(user, key), **{"prompt": prompt, **options})
-            for text, user, prompt in zip(texts, users, prompts, strict=True)
-        ]
+        marks = side_by_side(
+            lambda at: self.mark(texts[at] or "", key_for(users[at], key), **{"prompt": prompts[at], **options}), texts
+        )
         return {
             **batch,
             column: [text and marked.text for text, marked in zip(texts, marks, strict=True)],

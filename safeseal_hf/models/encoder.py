@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from ..text.spans import Range
 from .checkpoints import Checkpoint, model_file
-from .devices import fork_safe
-from .linear import Precision
-from .roberta import Roberta, Row
+from .precision import Precision
+from .transformer import MaskedModel, Row
 from .vocabulary import FIRST, LAST, MASK, Vocabulary
 
 Vector = NDArray[np.float32]
 
 PASSES = 2
 _WINDOW = 500
-_LIKELIEST = 20
+_SAMPLE = [FIRST, *range(4, 34), MASK, *range(34, 65), LAST]
+"""The commonest tokens."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -52,20 +52,19 @@ class Filler:
 class Encoder:
     """Runs RoBERTa over masked sites, and scores words at them."""
 
-    @fork_safe()
     def __init__(self, model: Checkpoint, vocabulary: Vocabulary, device: torch.device, precision: Precision) -> None:
-        self._model = Roberta(model_file(model, "model.safetensors"), device, precision)
+        self._model = MaskedModel(model_file(model, "model.safetensors"), device, precision, _SAMPLE)
         self.vocabulary = vocabulary
-        self._embeddings: Vector = self._model.embeddings.numpy()
-        self._priors: Vector = self._model.priors.numpy()
-        self._centre = self._embeddings.mean(axis=0)
-        self.filler = lru_cache(maxsize=20_000)(self._filler)
+        self._embeddings, self._priors = self._model.embeddings, self._model.priors
+        self._centre = self._embeddings.mean(axis=0, dtype=np.float32)
+        self.filler = lru_cache(maxsize=8_000)(self._filler)
         self.gist = lru_cache(maxsize=512)(self._gist)  # Kept with each expectation, it would double a table's size.
 
     def log_probabilities(self, expectation: Expectation, filler: Filler) -> list[float]:
         """The log-probability of each of the filler's tokens, as if it alone filled the mask."""
+        state = expectation.state.astype(np.float32, copy=False)
         return [
-            float(self._embeddings[piece].dot(expectation.state)) + prior - expectation.log_total
+            float(self._embeddings[piece].dot(state)) + prior - expectation.log_total
             for piece, prior in zip(filler.pieces, filler.priors, strict=True)
         ]
 
@@ -85,26 +84,21 @@ class Encoder:
             found += (read[index] for index in range(len(inside)))
         return found
 
-    @fork_safe()
     def read(self, rows: Sequence[Row], spaced: Sequence[bool]) -> list[Expectation]:
         """An expectation for each masked column, row by row. `spaced` tells which of them follow a space."""
-        states, logits = self._model.predict(rows)
-        totals = logits.logsumexp(dim=1)
-        best, best_tokens = logits.topk(_LIKELIEST)
-        top, likeliest = (best - totals[:, None]).cpu().numpy(), best_tokens.cpu().numpy()
-        shares = np.exp(top)
+        states = self._model.at_columns(rows)
+        totals, top, likeliest = self._model.decode(states)
+        states, shares = states.astype(self._embeddings.dtype, copy=False), np.exp(top)
         return [
             Expectation(state, total, float(scores[0]), float(-(share * scores).sum()), tokens, share, space)
             for state, total, scores, share, tokens, space in zip(
-                states.cpu().numpy(), totals.tolist(), top, shares, likeliest, spaced, strict=True
+                states, totals.tolist(), top, shares, likeliest, spaced, strict=True
             )
         ]
 
-    @fork_safe()
     def states(self, rows: Sequence[Sequence[int]]) -> list[Vector]:
         """Each row of tokens read as it stands: by layer, token and dimension. The last layer is the output head."""
-        found = self._model.states([[FIRST, *row, LAST] for row in rows])
-        return [states.numpy() for states in found]
+        return self._model.states([[FIRST, *row, LAST] for row in rows])
 
     def logits(self, states: Vector, tokens: Sequence[int]) -> Vector:
         """What the output head gives each token at its own state."""

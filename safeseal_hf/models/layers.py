@@ -1,72 +1,115 @@
-"""The layers of a BERT-like encoder, for inference on rows of tokens that are packed end to end and not padded."""
+"""The layers of a BERT-like encoder in floating point, on any torch device."""
 
-from collections.abc import Callable
-from itertools import accumulate, pairwise
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
 import torch
-from safetensors import safe_open
+from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
-from .linear import Precision, linear
+from .devices import fork_safe
+from .network import Matrix
 
-_HEAD_SIZE = 64
-_EPSILON = 1e-5
-_ROW_MULTIPLE = 16
+HEAD_SIZE = 64
+EPSILON = 1e-5
+LIKELIEST = 20
 
-
-class Norm:
-    """Layer normalisation with fixed weights."""
-
-    def __init__(self, weight: Tensor, bias: Tensor) -> None:
-        self._weight, self._bias = weight, bias
-
-    def __call__(self, inputs: Tensor) -> Tensor:
-        return functional.layer_norm(inputs, self._weight.shape, self._weight, self._bias, _EPSILON)
+Part = tuple[Tensor, Tensor]
+"""A weight and a bias."""
 
 
-class Layer:
-    """One transformer layer, over rows of tokens that are packed end to end."""
-
-    def __init__(self, part: Callable[[str], tuple[Tensor, Tensor]], precision: Precision) -> None:
-        names = ("attention.self.query", "attention.self.key", "attention.self.value", "intermediate.dense")
-        self._query, self._key, self._value, self._widen = (linear(*part(name), precision) for name in names)
-        self._mix = linear(*part("attention.output.dense"), precision, follows_norm=False)
-        self._narrow = linear(*part("output.dense"), precision, follows_norm=False)
-        self._mix_norm, self._norm = Norm(*part("attention.output.LayerNorm")), Norm(*part("output.LayerNorm"))
-
-    def __call__(self, asking: Tensor, asking_rows: list[slice], states: Tensor, rows: list[slice]) -> Tensor:
-        """The next states of the `asking` tokens, each of which attends to its own row of `states`."""
-        queries, keys, values = _heads(self._query(asking)), _heads(self._key(states)), _heads(self._value(states))
-        attended = torch.zeros_like(asking)
-        for own, row in zip(asking_rows, rows, strict=True):
-            _heads(attended)[:, :, own] = functional.scaled_dot_product_attention(
-                queries[:, :, own], keys[:, :, row], values[:, :, row]
-            )
-        mixed = self._mix_norm(self._mix(attended).add_(asking))
-        return self._norm(self._narrow(self._widen(mixed, gelu=True)).add_(mixed))
+class Layer(NamedTuple):
+    query: Part
+    key: Part
+    value: Part
+    mix: Part
+    mix_norm: Part
+    widen: Part
+    narrow: Part
+    norm: Part
 
 
-def stored(weights: Path, name: str) -> Tensor:
-    """The file is opened anew each time, so that the pages of a weight that has been copied do not stay in memory."""
-    with safe_open(weights, "pt") as file:
-        tensor: Tensor = file.get_tensor(name)
-    return tensor.clone()
+@dataclass(frozen=True)
+class Weights:
+    first_norm: Part
+    layers: Callable[[], Iterator[Layer]]
+    """They are read one at a time, so that a quantized model never holds them all in float32."""
+    head: tuple[Part, Part] | None = None
+    """The output head's linear layer and norm."""
 
 
-def part_of(weights: Path, name: str, device: torch.device, dtype: torch.dtype) -> tuple[Tensor, Tensor]:
-    return stored(weights, f"{name}.weight").to(device, dtype), stored(weights, f"{name}.bias").to(device, dtype)
+class Rows(NamedTuple):
+    """Rows of embedded tokens, padded to one length."""
+
+    states: Matrix
+    lengths: NDArray[np.int32]
+    columns: NDArray[np.int64]
+    """For each row, the tokens at which the last layer and the head run."""
 
 
-def _heads(states: Tensor) -> Tensor:
-    return states.view(1, len(states), -1, _HEAD_SIZE).transpose(1, 2)
+class Predictions(NamedTuple):
+    """For each state, the log of the softmax's denominator, and its likeliest tokens with their log-probabilities."""
+
+    log_totals: Matrix
+    scores: Matrix
+    tokens: NDArray[np.int64]
 
 
-def spans_of(lengths: list[int]) -> list[slice]:
-    return [slice(*ends) for ends in pairwise(accumulate(lengths, initial=0))]
+class FloatLayers:
+    @fork_safe()
+    def __init__(self, weights: Weights, device: torch.device, dtype: torch.dtype) -> None:
+        def placed(part: Part) -> Part:
+            return part[0].to(device, dtype), part[1].to(device, dtype)
+
+        self._device, self._dtype, self._first_norm = device, dtype, placed(weights.first_norm)
+        self._layers = [Layer(*map(placed, layer)) for layer in weights.layers()]
+        self._head = weights.head and tuple(map(placed, weights.head))
+
+    @fork_safe()
+    @torch.inference_mode()
+    def __call__(self, rows: Rows, every_layer: bool = False) -> list[Matrix]:
+        """The last states at the rows' columns. With `every_layer`, the states after each layer go before them."""
+        inputs, lengths, columns = (torch.from_numpy(one).to(self._device) for one in rows)
+        seen = (torch.arange(inputs.shape[1], device=self._device) < lengths[:, None])[:, None, None]
+        found = [normed(inputs.to(self._dtype), self._first_norm)]
+        for layer in self._layers:
+            asking = found[-1].take_along_dim(columns[..., None], 1) if layer is self._layers[-1] else found[-1]
+            found.append(fed_forward(layer, attended(layer, asking, found[-1], seen)))
+        if self._head:
+            found.append(normed(functional.gelu(functional.linear(found[-1], *self._head[0])), self._head[1]))
+        return [states.float().cpu().numpy() for states in found[1 if every_layer else -1 :]]
 
 
-def padded(numbers: list[int]) -> Tensor:
-    """Pads with zeros to a multiple of `_ROW_MULTIPLE`: oneDNN compiles and keeps a kernel for every shape."""
-    return torch.tensor(numbers + [0] * (-len(numbers) % _ROW_MULTIPLE))
+class FloatDecoder:
+    @fork_safe()
+    def __init__(self, part: Part, device: torch.device, dtype: torch.dtype) -> None:
+        self._weight, self._bias = (one.to(device, dtype) for one in part)
+
+    @fork_safe()
+    @torch.inference_mode()
+    def __call__(self, states: Matrix) -> Predictions:
+        logits = functional.linear(torch.from_numpy(states).to(self._weight), self._weight, self._bias).float()
+        totals, (best, tokens) = logits.logsumexp(dim=1), logits.topk(LIKELIEST)
+        return Predictions(totals.cpu().numpy(), (best - totals[:, None]).cpu().numpy(), tokens.cpu().numpy())
+
+
+def normed(states: Tensor, norm: Part) -> Tensor:
+    return functional.layer_norm(states, norm[0].shape, *norm, EPSILON)
+
+
+def attended(layer: Layer, asking: Tensor, states: Tensor, seen: Tensor | None = None) -> Tensor:
+    """The first half of a layer, in which each of the `asking` tokens attends to its row of `states`."""
+    queries, keys, values = (
+        functional.linear(inputs, *part).unflatten(2, (-1, HEAD_SIZE)).transpose(1, 2)
+        for inputs, part in ((asking, layer.query), (states, layer.key), (states, layer.value))
+    )
+    gathered = functional.scaled_dot_product_attention(queries, keys, values, seen).transpose(1, 2).flatten(2)
+    return normed(functional.linear(gathered, *layer.mix).add_(asking), layer.mix_norm)
+
+
+def fed_forward(layer: Layer, states: Tensor) -> Tensor:
+    wide = functional.gelu(functional.linear(states, *layer.widen))
+    return normed(functional.linear(wide, *layer.narrow).add_(states), layer.norm)

@@ -4,13 +4,13 @@ import importlib.util
 import re
 import threading
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 import spacy
 from spacy.language import Language
 
 from ..text.edits import Replacement
+from ..threads import once
 from .downloads import Archive, Download, cache_folder, cached, unpack_conda, unzip
 
 NAME, VERSION = "en_core_web_sm", "3.8.0"
@@ -46,7 +46,7 @@ _BEFORE, _AFTER = re.compile(r"(?:\S+\s+){0,4}\S*\Z"), re.compile(r"\S*(?:\s+\S+
 _REACH = 80
 
 
-@cache
+@once
 def load_parser() -> Language:
     """Loads the parser once. An installed copy counts only if it is this version: another would find other sites."""
     package = importlib.util.find_spec(NAME)

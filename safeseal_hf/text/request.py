@@ -1,10 +1,12 @@
 """A text to mark, with what its caller says about it: the prompt, terms to keep and words to avoid."""
 
 import re
+import threading
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, TypeGuard
+
+from cachetools import LRUCache, cached
 
 from ..errors import InputError, InputTypeError
 from ..inputs import MAX_CHARACTERS
@@ -14,8 +16,8 @@ from .spans import Range, Spans
 
 Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
 NeverUse = str | Iterable[str]
-_drawn = lru_cache(maxsize=64)(tuple)
-"""An iterator gives its terms once, but `datasets.map` passes the same one with every batch."""
+_drawn = cached(LRUCache[Hashable, tuple[Any, ...]](64), condition=threading.Condition())(tuple)
+"""An iterator gives its terms once, but `datasets.map` passes the same one with every batch, to several threads."""
 
 _LANGUAGE_TAG = re.compile(r"([A-Za-z]{2})(?:[-_][A-Za-z0-9]{2,8}){0,3}")
 

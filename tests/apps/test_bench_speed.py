@@ -15,11 +15,13 @@ ROUNDING = 5e-5
 """Figures are printed to four decimals."""
 FIGURES = {
     "texts": """texts marking_seconds pass_seconds pass_with_head_seconds detection_seconds first_piece_seconds
-        words_before_first_piece marking_over_pass marking_over_pass_with_head detection_over_marking""",
+        words_before_first_piece marking_over_pass marking_over_pass_with_head detection_over_marking light_seconds
+        light_over_pass batch_size batch_texts_a_second batch_gain scanned_texts scanned_words_a_second
+        scanning_over_hashing""",
     "generation": "rounds generation_seconds marking_overhead kgw_overhead synthid_overhead",
     "start": "start_seconds start_over_loading",
-    "scale": """peak_megabytes_after_1_rows peak_megabytes_after_2_rows peak_megabytes_after_3_rows peak_megabytes
-        words seconds time_a_word_over_that_at_a_tenth edits_a_word_over_those_at_a_tenth""",
+    "scale": "peak_megabytes words seconds time_a_word_over_that_at_a_tenth edits_a_word_over_those_at_a_tenth",
+    "rows": "peak_megabytes_after_1_rows peak_megabytes_after_5_rows peak_megabytes_after_10_rows",
 }
 
 
@@ -42,7 +44,7 @@ def test_too_few_texts_are_refused(path, capsys):
 
 
 def test_the_figures_agree_with_one_another(path):
-    report = speed(path, "--count 1 --rounds 1 --tokens 3 --words 1")
+    report = speed(path, f"--count 1 --rounds 1 --tokens 3 --words 1 --batch 2 --rows 10 --only {' '.join(FIGURES)}")
     assert report.pop("precision") in ("float32", "bfloat16", "int8")
     assert report.pop("threads") == torch.get_num_threads()
     assert {name: set(own) for name, own in report.items()} == {name: set(own.split()) for name, own in FIGURES.items()}
@@ -53,13 +55,13 @@ def test_the_figures_agree_with_one_another(path):
 
     assert (figures["texts"], figures["rounds"], figures["words"]) == (1, 1, 10 * WORDS)
     assert 1 <= figures["words_before_first_piece"] < WORDS
-    for ratio in ("marking_over_pass", "marking_over_pass_with_head", "detection_over_marking"):
+    for ratio in ("marking_over_pass", "light_over_pass", "marking_over_pass_with_head", "detection_over_marking"):
         above, below = (figures[f"{name}_seconds"] for name in ratio.split("_over_"))
         least, most = (above - ROUNDING) / (below + ROUNDING), (above + ROUNDING) / (below - ROUNDING)
         assert least - ROUNDING <= figures[ratio] <= most + ROUNDING, ratio
-    peaks = [*(figures[f"peak_megabytes_after_{rows}_rows"] for rows in (1, 2, 3)), figures["peak_megabytes"]]
+    peaks = [*(figures[f"peak_megabytes_after_{rows}_rows"] for rows in (1, 5, 10)), figures["peak_megabytes"]]
     assert all(100 < peak < 100_000 for peak in peaks)  # A wrong unit is out by a factor of 1,000.
-    assert peaks[-1] > 0.99 * max(peaks)  # Linux counts pages roughly.
+    assert peaks[2] > 0.99 * max(peaks[:2])  # Linux counts pages roughly.
 
 
 def test_overheads_are_shares_of_plain_generation(path, monkeypatch):

@@ -54,3 +54,12 @@ def test_an_unknown_precision_is_refused(take):
     take("int4", 2)
     with pytest.raises(SafeSealError, match="float32, bfloat16, int8"):
         get_analyzer()
+
+
+def test_a_batch_on_several_threads_equals_its_texts_one_by_one(take, marker, essay, key):
+    texts = [line for line in essay.splitlines() if line]
+    take("int8", 3)
+    together = marker.mark_batch({"text": texts}, key, never_use=iter(["numerous"]))
+    alone = [marker.mark(text, key, never_use="numerous") for text in texts]
+    assert together["text"] == [one.text for one in alone] != texts
+    assert together["watermark_p_value"] == [one.p_value for one in alone]

@@ -8,7 +8,8 @@ from functools import partial
 from ...errors import InputError
 from .options import add_encoding_option, positive
 
-_MEASURES = ("texts", "generation", "start", "scale")
+_MEASURES = ("texts", "generation", "start", "scale", "rows")
+_BY_DEFAULT = _MEASURES[:-1]
 _WORDS = 150
 
 
@@ -18,10 +19,12 @@ def add_arguments(command: ArgumentParser) -> None:
     add_encoding_option(command)
     add("--column", default="text", metavar="NAME", help="default: %(default)s")
     add("--split", default="train", help="where the source has splits (default: %(default)s)")
-    add("--only", nargs="+", choices=_MEASURES, default=_MEASURES, help="default: all")
+    add("--only", nargs="+", choices=_MEASURES, default=_BY_DEFAULT, help="default: all but rows")
     add("--count", type=positive(int), default=60, metavar="N", help="texts to time singly (default: %(default)s)")
     add("--rounds", type=positive(int), default=3, metavar="N", help="of generating and starting (%(default)s)")
     add("--tokens", type=positive(int), default=200, metavar="N", help="to generate (default: %(default)s)")
+    add("--batch", type=positive(int), default=64, metavar="N", help="texts in a batch (default: %(default)s)")
+    add("--rows", type=positive(int), default=10_000, metavar="N", help="to watch the memory over (%(default)s)")
     add("--words", type=positive(int), default=100_000, metavar="N", help="of the long text (default: %(default)s)")
 
 
@@ -30,9 +33,10 @@ def run(options: Namespace) -> int:
 
     from ...evaluation.corpus import first_words
     from ...evaluation.speed.generation import TEXTS_A_ROUND, time_generation
-    from ...evaluation.speed.processes import time_scale, time_start
-    from ...evaluation.speed.texts import WARM_UP, time_texts
-    from ...models.linear import chosen_precision
+    from ...evaluation.speed.processes import time_scale, time_start, weigh_rows
+    from ...evaluation.speed.seals import time_seals
+    from ...evaluation.speed.texts import WARM_UP, time_batch, time_texts
+    from ...models.precision import chosen_precision
     from ..files.text_tables import read_table
 
     table = read_table(options.data, options.split, options.column, encoding=options.encoding)
@@ -44,8 +48,9 @@ def run(options: Namespace) -> int:
     if len(texts) < needed:
         raise InputError(f"It takes {needed} distinct texts of {_WORDS} words, and {options.data} has {len(texts)}.")
     measures = {
-        "texts": partial(time_texts, texts[:single]),
+        "texts": lambda: time_texts(texts[:single]) | time_batch(texts[-options.batch :]) | time_seals(texts),
         "generation": partial(time_generation, texts[single:], options.rounds, options.tokens),
+        "rows": partial(weigh_rows, texts, options.rows),
         "start": partial(time_start, texts, options.rounds),
         "scale": partial(time_scale, texts, options.words),
     }

@@ -13,7 +13,7 @@ import torch
 from ... import __version__
 from ...errors import InputError
 from ...journal import TABLE
-from ...models.linear import chosen_precision
+from ...models.precision import chosen_precision
 from ..methods.catalogue import method_named
 from ..methods.interface import Editing, Method
 from .contender import Contender

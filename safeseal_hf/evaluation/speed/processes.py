@@ -4,7 +4,7 @@ import json
 import multiprocessing
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle
 from statistics import mean, median
@@ -13,6 +13,7 @@ from ...keys import throwaway_key
 from ...marking.watermarker import SafeSealWatermarker
 from ...models.checkpoints import DISTILROBERTA
 from ...text.protection.structure import protect_structure
+from ...text.segments import sentences
 from .clock import timed
 
 _OURS = """
@@ -39,25 +40,41 @@ def time_start(texts: Sequence[str], rounds: int) -> dict[str, float]:
 
 
 def time_scale(texts: Sequence[str], words: int) -> dict[str, float]:
+    return _apart(_scale, texts, words)
+
+
+def weigh_rows(texts: Sequence[str], count: int) -> dict[str, float]:
+    """The peak memory after a tenth, a half and all of `count` rows, each one sentence of the texts."""
+    return _apart(_rows, texts, count)
+
+
+def _apart(measure: Callable[..., dict[str, float]], *arguments: object) -> dict[str, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_scale, texts, words).result()
+        return pool.submit(measure, *arguments).result()
+
+
+def _rows(texts: Sequence[str], count: int) -> dict[str, float]:
+    rows = cycle([text[slice(*span)] for text in texts for span in sentences(text)])
+    marker, key, report = SafeSealWatermarker(), throwaway_key("speed"), {}
+    for done in range(1, count + 1):
+        marker.mark(next(rows), key)
+        if done in (count // 10, count // 2, count):
+            report[f"peak_megabytes_after_{done}_rows"] = _peak_megabytes()
+    return report
 
 
 def _scale(texts: Sequence[str], words: int) -> dict[str, float]:
     """A tenth of the words is timed before and after the whole."""
     # A text that was cut inside a code block or a formula would protect all that follow it, and so cost nothing.
     closed = [text for text in texts if not protect_structure(text).left_open] or texts
-    marker, key, rows, report = SafeSealWatermarker(), throwaway_key("speed"), cycle(closed), {}
+    marker, key, rows = SafeSealWatermarker(), throwaway_key("speed"), cycle(closed)
     each = len(texts[0].split())
     count = max(1, words // 10 // each)
-    for third in (1, 2, 3):
-        marker.mark([next(rows) for _ in range(count)], key)
-        report[f"peak_megabytes_after_{third * count}_rows"] = _peak_megabytes()
+    marker.mark(texts[0], key)
     short, long, edits = list[float](), list[float](), []
     for times, size in ((short, count), (long, 10 * count), (short, count)):
         edits.append(len(timed(times, marker.mark, "\n\n".join(next(rows) for _ in range(size)), key).edits))
     return {
-        **report,
         "words": 10 * count * each,
         "peak_megabytes": _peak_megabytes(),
         "seconds": long[0],

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 
 import torch
 from spacy.tokens import Doc
 
 from ...models.checkpoints import DISTILROBERTA
 from ...models.encoder import Encoder, Expectation
-from ...models.linear import Precision, chosen_precision
+from ...models.precision import Precision, chosen_precision
 from ...models.vocabulary import Vocabulary
 from ...text.spans import Range, Spans
+from ...threads import once
 from ..analyzer import Analyzer
 from ..reader import ReadText
 from ..sites import ParsedSite, Rewording
@@ -78,4 +78,4 @@ def get_analyzer(device: str | torch.device = "cpu") -> EnglishAnalyzer:
     return _load(torch.device(device), chosen_precision(torch.device(device)))
 
 
-_load = cache(EnglishAnalyzer)
+_load = once(EnglishAnalyzer)

@@ -5,6 +5,8 @@ from functools import cache
 from itertools import accumulate
 from typing import Any
 
+from ...threads import once
+
 _SURE, _LIKELY = 0.98, 0.9
 _LONG = 150
 """In characters. A shorter paragraph is easily taken for a related language, so those around it decide."""
@@ -12,7 +14,7 @@ _SHORTEST, _AROUND, _SAMPLE = 30, 300, 2_000
 _LEAST_SUPPORT = 0.4
 
 
-@cache
+@once
 def _identifier() -> Any:
     from py3langid.langid import MODEL_FILE, LanguageIdentifier
 

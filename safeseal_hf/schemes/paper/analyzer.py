@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import groupby, islice
 
 import torch
@@ -16,11 +15,12 @@ from ...lookup.sites import ParsedSite
 from ...lookup.table import LookupTable, sites_in
 from ...models.checkpoints import ROBERTA
 from ...models.encoder import Encoder, Expectation
-from ...models.linear import Precision, chosen_precision
 from ...models.parser import tags_in_place
+from ...models.precision import Precision, chosen_precision
 from ...models.similarity import get_similarity
 from ...models.vocabulary import Vocabulary
 from ...text.spans import Range
+from ...threads import once
 from .filters import PaperCandidate, candidates_at
 from .proposals import Proposer
 from .sites import OPEN, find_sites
@@ -35,7 +35,7 @@ class PaperAnalyzer(Analyzer[PaperCandidate]):
     def __init__(self, device: torch.device, precision: Precision) -> None:
         super().__init__(Vocabulary(ROBERTA), find_sites)
         self._device = device
-        self._proposer = cache(lambda: Proposer(Encoder(ROBERTA, self.vocabulary, device, precision)))
+        self._proposer = once(lambda: Proposer(Encoder(ROBERTA, self.vocabulary, device, precision)))
 
     def expect(self, text: str, spans: Sequence[Range]) -> list[Expectation]:
         return self._proposer().expect(text, spans)
@@ -72,4 +72,4 @@ def get_paper_analyzer(device: str | torch.device = "cpu") -> PaperAnalyzer:
     return _load(torch.device(device), chosen_precision(torch.device(device)))
 
 
-_load = cache(PaperAnalyzer)
+_load = once(PaperAnalyzer)

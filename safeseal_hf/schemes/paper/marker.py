@@ -79,7 +79,7 @@ class PaperStream:
         self._marker, self._read = marker, nothing_read()
 
     def mark(self, request: Request) -> Edited:
-        analyzer = get_paper_analyzer(self._marker.device).after(self._read)
+        analyzer = get_paper_analyzer(self._marker.device).for_one_text(self._read)
         marked = self._marker.play(request, analyzer.analyze(request.text), analyzer)
         # Sites that are settled play no further part, so the encoder's view of them is not kept.
         self._read = ReadText(**vars(analyzer.parse(marked.text)), expectations={})

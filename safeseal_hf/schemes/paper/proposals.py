@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from ...models.digest_cache import DigestCache
 from ...models.encoder import Encoder, Expectation, masked
-from ...models.roberta import Row
+from ...models.transformer import Row
 from ...models.vocabulary import FIRST, LAST
 from ...text.spans import Range
 

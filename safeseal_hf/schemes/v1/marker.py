@@ -26,7 +26,7 @@ class V1Marker:
     def mark(self, request: Request, table: EnglishTable | None = None) -> Edited:
         if not request.text.strip():
             return Edited(request.text, [])
-        analyzer = get_analyzer(self.device)
+        analyzer = get_analyzer(self.device).for_one_text()
         return mark_table(request, table or analyzer.analyze(request.text), self.rank, self.budget, analyzer)
 
     def open_stream(self, lead: str) -> StreamMarker:

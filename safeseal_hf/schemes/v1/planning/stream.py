@@ -38,7 +38,7 @@ class V1Stream:
         """Whether the requests hold all of the stream's text, and nothing before it."""
 
     def mark(self, request: Request) -> Edited:
-        analyzer = get_analyzer(self._device).after(self._read)
+        analyzer = get_analyzer(self._device).for_one_text(self._read)
         first = analyzer.analyze(request.text)
         text, renamed = self._names.carried_on(request, first, self._strength.least_fit)
         table = _after(first, Round(text, renamed), analyzer)

@@ -79,9 +79,12 @@ class WindowTest:
     def _chains(self, rank: Rank, most: float) -> Iterator[tuple[float, tuple[Window, ...]]]:
         """Those with a p-value of at most `most`. Leaving any out could only raise the least, so it stays true."""
         starts, lone = self.windows.start_shares, _LONE_SHARES[self.windows.is_one_passage]
+        loosest = max(LINK, most)
         ending: dict[int, dict[int, _Chain]] = defaultdict(dict)  # The best of each length, by its last border.
         for window in self._all:
-            value, share = hash_of(window.digest, rank), starts[window.first] * window.length_share
+            if (value := hash_of(window.digest, rank)) > loosest:
+                continue
+            share = starts[window.first] * window.length_share
             if value <= most * lone * share:
                 yield max(SMALLEST_P, value / (lone * share)), (window,)
             if value > LINK:

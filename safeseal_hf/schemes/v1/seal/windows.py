@@ -8,6 +8,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from .normal_form import letters_of, without_markup
@@ -78,7 +79,9 @@ class Windows:
         """Whether the whole text is short enough to be sealed at once."""
         is_long = len(self.form) >= LONG_TEXT
         shares = _CHAIN_START_SHARES if not self.is_one_passage else _LONG_START_SHARES if is_long else _SHARES
-        self.start_shares = _shared(self.borders[:-1], shares, 2.0 if self.is_one_passage else 1.0)
+        self.start_shares = _shared(
+            [one.kind for one in self.borders[:-1]], shares, 2.0 if self.is_one_passage else 1.0
+        )
         """For each border, the share of all the windows that begin there."""
 
     def __iter__(self) -> Iterator[Window]:
@@ -99,7 +102,7 @@ class Windows:
         ends = list(range(near, min(far, near + _MOST_ENDS)))
         if far == len(self.borders) and ends and ends[-1] < far - 1:
             ends.append(far - 1)
-        return dict(zip(ends, _shared([self.borders[end] for end in ends], _SHARES), strict=True))
+        return dict(zip(ends, _end_shares(tuple([self.borders[end].kind for end in ends])), strict=True))
 
     def letters_before(self, offsets: Sequence[int], border: int) -> list[int]:
         """For each of these rising offsets in the text, which follow a border, the place in the normal form."""
@@ -119,18 +122,21 @@ class Windows:
             self.borders.append(border)
 
 
-def _shared(borders: Sequence[Border], shares: Sequence[float], favours_first: float = 0.0) -> list[float]:
+@lru_cache(maxsize=1_024)
+def _end_shares(kinds: tuple[Kind, ...]) -> list[float]:
+    return _shared(kinds, _SHARES)
+
+
+def _shared(kinds: Sequence[Kind], shares: Sequence[float], favours_first: float = 0.0) -> list[float]:
     """Splits 1 among the kinds that occur, and each kind's share among its borders.
 
     A reply often stands beneath a question or a heading, so the first few paragraphs may get more than the rest:
     `favours_first` is the power by which their shares fall.
     """
     totals, seen, weights = [0.0] * len(Kind), 0, []
-    for border in borders:
-        seen += border.kind == Kind.PARAGRAPH
-        weights.append(min(seen, _EARLY_PARAGRAPHS) ** -favours_first if border.kind == Kind.PARAGRAPH else 1.0)
-        totals[border.kind] += weights[-1]
+    for kind in kinds:
+        seen += (is_paragraph := kind == Kind.PARAGRAPH)
+        weights.append(min(seen, _EARLY_PARAGRAPHS) ** -favours_first if is_paragraph else 1.0)
+        totals[kind] += weights[-1]
     present = sum(share for share, total in zip(shares, totals, strict=True) if total)
-    return [
-        weight / totals[one.kind] * shares[one.kind] / present for one, weight in zip(borders, weights, strict=True)
-    ]
+    return [weight / totals[kind] * shares[kind] / present for kind, weight in zip(kinds, weights, strict=True)]
