@@ -15,11 +15,14 @@ from safeseal_hf.schemes.v1.scheme import V1
 from . import inquiries, judging, rates
 from .attacked import attacked_rates
 from .data_folder import MAIN_SOURCES, passages
+from .documents import document_rates
 from .swords import agreement_with_people
 from .trials import Trial, run_trials, stream_trials
 from .workers import in_workers
 
-_MEASURES = "detection stream attacks attribution location corpus accounts conversation keys swords tally".split()
+_MEASURES = (
+    "detection stream attacks documents attribution location corpus accounts conversation keys swords tally"
+).split()
 _TURNS = 8
 _FILLER_WORDS = 3_000
 _EDITS_JUDGED = 1_200
@@ -63,6 +66,8 @@ def _measure(options: argparse.Namespace) -> object:
         return inquiries.location_rates(rows, fillers, options.seed)
     if options.measure == "attacks":
         return {"texts": len(rows), **attacked_rates(rows, {})}
+    if options.measure == "documents":
+        return document_rates(rows, options.seed)
     if options.measure == "corpus":
         return inquiries.corpus_validity(rows, options.seed)
     if options.measure == "accounts":

@@ -112,20 +112,7 @@ class SafeSealKey:
             FileExistsError: The path exists. A key file is never overwritten.
         """
         stored = {"format": _FORMAT, "version": KEY_VERSION, "fingerprint": self.fingerprint, "key": self._secret.hex()}
-        try:
-            descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-        except FileExistsError:
-            raise FileExistsError(
-                f"{path} exists already. A key file is never overwritten: choose another name."
-            ) from None
-        try:
-            with os.fdopen(descriptor, "w", encoding="ascii") as file:
-                file.write(json.dumps(stored, indent=2) + "\n")
-                file.flush()
-                os.fsync(descriptor)
-        except OSError:
-            Path(path).unlink()
-            raise
+        create_file(path, f"{json.dumps(stored, indent=2)}\n".encode())
 
     def derive(self, name: str) -> "SafeSealKey":
         """Derives an independent key for a user or tenant, so that only this one needs to be stored.
@@ -194,6 +181,27 @@ def prf(key: SafeSealKey, scheme: str) -> Callable[..., int]:
         return int.from_bytes(mac.digest(), "big")
 
     return u
+
+
+def create_file(path: str | os.PathLike[str], content: bytes, mode: int = 0o600) -> None:
+    """Writes a key's file, whole or not at all, and never over another."""
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+    except FileExistsError:
+        raise FileExistsError(f"{path} exists already. A key file is never overwritten: choose another name.") from None
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(descriptor)
+    except OSError:
+        Path(path).unlink()
+        raise
+
+
+def secret_of(key: SafeSealKey) -> bytes:
+    """Returns the key's bytes, for a worker process of our own that cannot inherit them."""
+    return key._secret
 
 
 def key_vector(key: SafeSealKey, size: int) -> list[float]:

@@ -7,7 +7,7 @@ import ray
 import torch
 from datasets import Dataset
 
-from safeseal_hf import SafeSealError
+from safeseal_hf import SafeSealError, find_seals
 
 OPTIONS = {"user_column": "user"}
 
@@ -37,7 +37,7 @@ def test_datasets_map_in_two_processes(rows, expected, marker, detector, key, re
         rows.map(marker.mark_batch, fn_kwargs={"key": key})
 
 
-def test_ray_data(rows, expected, marker, detector, key, tmp_path, monkeypatch, request):
+def test_ray_data(rows, expected, marker, detector, key, essay, marked, tmp_path, monkeypatch, request):
     def count_loads(batch):
         return {
             **batch,
@@ -56,3 +56,9 @@ def test_ray_data(rows, expected, marker, detector, key, tmp_path, monkeypatch, 
     found = sorted(data.take_all(), key=lambda row: row["id"])
     assert max(row.pop("loads") for row in found) == 1
     assert found == expected
+
+    def scan(batch):
+        return {"seals": [len(find_seals(text)) for text in batch["text"]]}
+
+    scanned = ray.data.from_items([{"text": text} for text in (essay, marked.text)]).map_batches(scan)
+    assert sorted(row["seals"] for row in scanned.take_all()) == [0, 1]

@@ -10,11 +10,11 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import SafeSealError
-from .commands import bench, demo, detect, generate, keygen, mark, serve, train
+from .commands import bench, demo, detect, generate, keygen, mark, serve, train, verify
 from .commands.options import add_subcommands
 from .display import printable
 
-_COMMANDS = (keygen, generate, mark, detect, train, serve, bench, demo)
+_COMMANDS = (keygen, generate, mark, detect, verify, train, serve, bench, demo)
 _EXIT_ERROR = 2
 _KEY_LIKE = re.compile(
     r"(?<![\w/-])(?:[0-9a-fA-F]{48,}|[0-9a-fA-F]{32})(?![\w/.])"
@@ -33,7 +33,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    options, rest = (parser := _parser()).parse_known_args(arguments)
+    if rest and ("files" not in options or any(one.startswith("-") for one in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # argparse takes no file that follows an option.
+        options.files = [*options.files, *rest]
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the terminal cannot show must not lose the verdict.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -8,19 +8,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
 
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
-from ..detection.modeling import SafeSealDetector
 from ..journal import Journal
 from ..keys import SafeSealKey
-from ..models.devices import usable_device
 from ..schemes.registry import DEFAULT_SCHEME
 from .display import detection_summary
+from .evidence.record import record_of, text_digest
+from .evidence.report import write_report
 from .files.sources import Source
-from .inquiry import Finding, Inquiry
+from .findings import Asking, Finding
 from .outputs.journal import journal_beside
 from .outputs.writing import atomically
-from .report import text_digest, write_report
+from .seal_inquiry import SealInquiry
 
 Texts = Iterator[tuple[Finding, str]]
 """Each with where it stands."""
@@ -28,8 +28,14 @@ Texts = Iterator[tuple[Finding, str]]
 
 def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequence[Source], total: int) -> set[str]:
     """Returns the verdicts that were given."""
-    inquiry = Inquiry(_detector(options), keys, options.fpr, options.locate)
-    settings = [getattr(options, name) for name in ("scheme", "detector", "fpr", "locate", "corpus")]
+    signing_key = None
+    if options.sign:
+        from .evidence.signing import SigningKey
+
+        signing_key = SigningKey.load(options.sign)
+    files = {source.name: source.digest for source in sources} if options.report else {}
+    inquiry = _inquiry(options, keys)
+    settings = [getattr(options, name) for name in ("scheme", "detector", "fpr", "locate", "corpus", "seals_only")]
     job = settings, [(name, key.fingerprint) for name, key in keys.items()]
     texts, verdicts, reported = _texts(sources, total), set(), []
     with journal_beside(options.output or options.report, job) as journal:
@@ -44,34 +50,44 @@ def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequenc
                 if options.report:
                     reported.append((finding, text))
         if options.report:
-            write_report(options.report, reported, keys, options.fpr)
+            findings, tested = zip(*reported, strict=True)
+            has_evidence = not options.seals_only and (options.evidence or not signing_key)
+            record = record_of(findings, keys.values(), options.fpr, has_evidence, files)
+            write_report(options.report, record, tested, signing_key)
     return verdicts
 
 
-def _detector(options: Namespace) -> SafeSealDetector:
+def _inquiry(options: Namespace, keys: Mapping[str, SafeSealKey]) -> Asking:
+    if options.seals_only:
+        return SealInquiry(options.scheme or DEFAULT_SCHEME, keys, options.fpr)
+    from ..detection.modeling import SafeSealDetector
+    from ..models.devices import usable_device
+    from .inquiry import Inquiry
+
     if options.detector:
         detector: SafeSealDetector = SafeSealDetector.from_pretrained(options.detector, scheme=options.scheme)
     else:
         detector = SafeSealDetector.from_scheme(options.scheme or DEFAULT_SCHEME)
     detector.to(usable_device(options.device))
-    return detector
+    return Inquiry(detector, keys, options.fpr, options.locate)
 
 
 def _texts(sources: Sequence[Source], total: int) -> Texts:
     with tqdm(total=total, desc="Testing", unit=" texts", disable=total == 1) as bar:
         for source in sources:
             for record in filter(lambda record: record.cells, source.records()):
-                yield {"file": source.name, **({"line": record.line} if record.line else {})}, record.text
+                place = {"file": source.name, "line": record.line, "attachment": record.attachment}
+                yield {name: value for name, value in place.items() if value}, record.text
                 bar.update()
 
 
-def _each(inquiry: Inquiry, texts: Texts, journal: Journal) -> Texts:
+def _each(inquiry: Asking, texts: Texts, journal: Journal) -> Texts:
     for place, text in texts:
         found = journal.recall(text, partial(inquiry.about_text, text))
         yield {**place, "sha256": text_digest(text), **found}, text
 
 
-def _pooled(inquiry: Inquiry, texts: Texts, journal: Journal) -> Texts:
+def _pooled(inquiry: Asking, texts: Texts, journal: Journal) -> Texts:
     digests = hashlib.sha256()
 
     def hashed() -> Iterator[str]:

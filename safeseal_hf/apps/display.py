@@ -51,9 +51,23 @@ def marking_summary(report: Mapping[str, Any]) -> str:
     return f"Marked: {figures}."
 
 
+def odds_of(p_value: float) -> str:
+    """A chance in words, rounded so that it never sounds smaller than it is.
+
+    >>> odds_of(0.000237), odds_of(0.001), odds_of(1e-20)
+    ('1 in 4,200', '1 in 1,000', '1 in a trillion')
+    """
+    if (among := 1 / p_value) >= 1e12:
+        return "1 in a trillion"
+    step = 10 ** max(0, len(str(int(among))) - 2)
+    return f"1 in {int(among) // step * step:,}"
+
+
 def place_of(finding: Mapping[str, Any]) -> str:
     if "texts" in finding:
         return f"{finding['texts']:,} text{'s' * (finding['texts'] != 1)}"
+    if "attachment" in finding:
+        return f"{finding['file']}, attachment {finding['attachment']}"
     return f"{finding['file']}:{finding['line']}" if "line" in finding else str(finding["file"])
 
 
@@ -72,7 +86,7 @@ def detection_summary(finding: Mapping[str, Any]) -> str:
         notes.append(f"the trained head gives {finding['probability']:.3f}")
     lines = [f"{place_of(finding)}: {verdict}{_by(finding)}" + f" ({'; '.join(notes)})" * bool(notes)]
     lines += (f"  also{_by(match)} (p = {match['p_value']:.2g})" for match in finding.get("matches", ())[1:])
-    for one in finding.get("passages", ()):
+    for one in finding.get("seals" if finding.get("seals_only") else "passages", ()):
         lines.append(f"  characters {one['start']} to {one['end']}{_by(one)} (p = {one['p_value']:.2g})")
     return printable("\n".join(lines))
 

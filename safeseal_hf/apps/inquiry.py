@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from typing import Any
 
 from ..detection.attribution import attribute_text
 from ..detection.corpus import Corpus, contribution_of
@@ -14,8 +13,7 @@ from ..journal import Journal
 from ..keys import SafeSealKey
 from ..schemes.registry import get_scheme, ranks_under
 from ..schemes.views import Views
-
-Finding = dict[str, Any]
+from .findings import Finding, stamped
 
 
 class Inquiry:
@@ -54,11 +52,5 @@ class Inquiry:
         }
 
     def _stamped(self, found: Finding) -> Finding:
-        key = self._keys.get(found.get("name") or "")
-        return {
-            "scheme": self._scheme.name,
-            "key_fingerprint": key and key.fingerprint,
-            "keys_tried": len(self._keys),
-            **({"weights": "learned"} if self._detector.is_tuned else {}),
-            **found,
-        }
+        weights = {"weights": "learned"} if self._detector.is_tuned else {}
+        return stamped({**weights, **found}, self._scheme.name, self._keys)

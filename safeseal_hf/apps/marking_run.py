@@ -11,16 +11,17 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
-from ..errors import NotMarkedError
+from ..errors import InputError, NotMarkedError
 from ..journal import Journal
 from ..keys import SafeSealKey
 from ..marking.watermarker import SafeSealWatermarker
 from .display import printable, show_edits, wants_colour
+from .files.parquet_rows import write_parquet
 from .files.records import Cell
 from .files.sources import Source
 from .outputs.permissions import make_folder_like
 from .outputs.targets import Target
-from .outputs.writing import atomically
+from .outputs.writing import output_file
 
 
 class MarkingRun:
@@ -44,9 +45,13 @@ class MarkingRun:
                 if path and target.folder:
                     target.check_inside()  # A link may have appeared since the job began.
                     make_folder_like(path.resolve().parent, Path(source.name).absolute().parent)
-                with atomically(path, source) if path else nullcontext(sys.stdout.buffer) as file:
-                    file.write(encoding.byte_order_mark)
-                    file.writelines(raw.encode(encoding.name) for raw in self._records(source, bar))
+                with output_file(path, source) if path else nullcontext(sys.stdout.buffer) as file:
+                    if source.format == "parquet":
+                        with source.open() as table:
+                            write_parquet(table, source.selection, self._records(source, bar), file)
+                    else:
+                        file.write(encoding.byte_order_mark)
+                        file.writelines(raw.encode(encoding.name) for raw in self._records(source, bar))
                     file.flush()
 
     def summary(self) -> str:
@@ -61,21 +66,25 @@ class MarkingRun:
     def _records(self, source: Source, bar: "tqdm[Any]") -> Iterator[str]:
         for record in source.records():
             try:
-                edits = [self._result(cell)["edits"] for cell in record.cells]
-            except NotMarkedError as error:
-                raise NotMarkedError(f"{source.name}{f', line {record.line}' * bool(record.line)}: {error}") from None
+                edits = [self._result(cell, source.json_fields_in_cells)["edits"] for cell in record.cells]
+            except (NotMarkedError, InputError) as error:
+                raise type(error)(f"{source.name}{f', line {record.line}' * bool(record.line)}: {error}") from None
             yield record.edited([(edit["start"], edit["end"], edit["replacement"]) for edit in its] for its in edits)
             bar.update(bool(record.cells))
 
-    def _result(self, cell: Cell) -> Mapping[str, Any]:
+    def _result(self, cell: Cell, json_fields: Sequence[str]) -> Mapping[str, Any]:
         prompt = self._prompt + cell.prompt
-        result: dict[str, Any] = self._journal.recall((cell.text, prompt), lambda: self._mark(cell.text, prompt))
+        result: dict[str, Any] = self._journal.recall(
+            (cell.text, prompt), lambda: self._mark(cell.text, prompt, json_fields)
+        )
         self._counts.update({"texts": 1, "edits": len(result["edits"]), result["status"]: 1})
         self._skipped.update(filter(None, [result["skipped"]]))
         return result
 
-    def _mark(self, text: str, prompt: str) -> dict[str, Any]:
-        result = asdict(self._marker.mark(text, self._key, prompt=prompt, require=self._require))
+    def _mark(self, text: str, prompt: str, json_fields: Sequence[str]) -> dict[str, Any]:
+        result = asdict(
+            self._marker.mark(text, self._key, prompt=prompt, json_fields=json_fields, require=self._require)
+        )
         if (marked := result.pop("text")) != text:  # A job that writes over its input may meet its own output.
             self._journal.note((marked, prompt), {**result, "edits": []})
         if self._shows_edits:

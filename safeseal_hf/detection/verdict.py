@@ -8,9 +8,10 @@ from ..schemes.base import ALL_PROTECTED, OTHER_LANGUAGE, TOO_FEW_SITES, KeyedTe
 from ..schemes.views import Views
 from .results import Basis, Detection, Verdict, WordEvidence
 
+NO_LANGUAGE = "the text is not English, nor in another language that carries a mark"
 _REASONS = {
     TOO_FEW_SITES: "the text is too short: too few of its words could carry a mark",
-    OTHER_LANGUAGE: "the text is not English, nor in another language that carries a mark",
+    OTHER_LANGUAGE: NO_LANGUAGE,
     ALL_PROTECTED: "the text is all code, markup or other wording that never carries a mark",
 }
 

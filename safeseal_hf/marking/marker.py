@@ -17,8 +17,11 @@ from ..schemes.base import (
 )
 from ..schemes.registry import rank_under
 from ..schemes.views import read_views
+from ..text.edits import Replacement
+from ..text.json_text import Piece
 from ..text.request import Request
-from .results import LEANS_ALREADY, MarkedText
+from .json_values import mark_json, replacements_in
+from .results import LEANS_ALREADY, MarkedText, as_json
 
 _LEANING = 0.01
 
@@ -29,7 +32,12 @@ class CheckingMarker:
         self._marker = scheme.marker(self._rank, checked_strength(strength), device)
 
     def mark(self, request: Request) -> MarkedText:
+        if edited := mark_json(self._marker, request):
+            return as_json(self.checked(edited, request.limits.language))
         return self.checked(self._marker.mark(request), request.limits.language)
+
+    def replacements_in(self, piece: Piece, request: Request) -> list[Replacement]:
+        return replacements_in(piece, self._marker, request)
 
     def open_stream(self, lead: str) -> StreamMarker:
         return self._marker.open_stream(lead)

@@ -1,6 +1,6 @@
 """What marking returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ..errors import InputError, NotMarkedError
@@ -9,6 +9,7 @@ from ..text.edits import Edit
 Status = Literal["marked", "weak", "unmarked"]
 
 LEANS_ALREADY = "its words lean towards the key already, too weakly to be found, and more edits would let them drift"
+IS_JSON = "the reply is JSON"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class MarkedText:
     """Why the status is "unmarked", else None."""
     status: Status
     """ "marked" if `detect` says so, "weak" if it was edited but would not be found alone, else "unmarked"."""
+
+
+def as_json(marked: MarkedText) -> MarkedText:
+    """The result for a JSON text, whose reason for taking no mark is that none of its values did."""
+    return replace(marked, skipped=IS_JSON) if marked.skipped and marked.skipped != LEANS_ALREADY else marked
 
 
 def checked_requirement(require: object) -> str | None:

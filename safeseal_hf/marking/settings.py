@@ -38,6 +38,7 @@ def stored_form(settings: Settings) -> dict[str, Any]:
         ],
         "never_use": list(settings.limits.never_use),
         **({"language": settings.limits.language} if settings.limits.language else {}),
+        **({"json_fields": list(settings.limits.json_fields)} if settings.limits.json_fields else {}),
     }
 
 
@@ -69,5 +70,5 @@ def parse_settings(stored: Any) -> Settings:
 def _parse(stored: Any) -> Settings:
     check_version("The saved watermarker", stored["format_version"], SETTINGS_VERSION)
     protect = [t if isinstance(t, str) else re.compile(t["pattern"], t["flags"]) for t in stored["protect"]]
-    limits = Limits().plus(protect, stored["never_use"], stored.get("language"))
+    limits = Limits().plus(protect, stored["never_use"], stored.get("language"), stored.get("json_fields"))
     return Settings(stored["scheme"], stored["strength"], limits)

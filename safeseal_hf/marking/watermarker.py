@@ -13,8 +13,9 @@ from ..models.devices import usable_device
 from ..schemes.base import DEFAULT_STRENGTH, checked_strength
 from ..schemes.registry import DEFAULT_SCHEME, get_scheme, rank_under
 from ..schemes.tables import Deviation, with_table
+from ..text.json_text import break_in
 from ..text.protection.requested import CopyIndex
-from ..text.request import Limits, NeverUse, Prompt, Protect, Request, prompt_text
+from ..text.request import JsonFields, Limits, NeverUse, Prompt, Protect, Request, prompt_text
 from ..threads import side_by_side
 from .marker import CheckingMarker
 from .results import MarkedText, checked_requirement, required
@@ -35,6 +36,7 @@ class SafeSealWatermarker:
         protect: Terms, matched as whole words in any case, or compiled patterns, that no edit may touch.
         never_use: Words or phrases that no edit may put in.
         language: The one language to mark, such as "de". By default each paragraph's is recognised.
+        json_fields: For texts that are JSON, the names of the string values to mark, at any depth.
         device: The torch device for the encoder.
 
     Example:
@@ -52,10 +54,11 @@ class SafeSealWatermarker:
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
         language: str | None = None,
+        json_fields: JsonFields | None = None,
         device: str | torch.device = "cpu",
     ) -> None:
         self.scheme, self.strength = get_scheme(scheme).name, checked_strength(strength)
-        self._limits = Limits().plus(protect, never_use, language)
+        self._limits = Limits().plus(protect, never_use, language, json_fields)
         self._device = usable_device(device)
 
     def __repr__(self) -> str:
@@ -72,6 +75,7 @@ class SafeSealWatermarker:
         protect: Protect | None = ...,
         never_use: NeverUse | None = ...,
         language: str | None = ...,
+        json_fields: JsonFields | None = ...,
         require: str | None = ...,
     ) -> MarkedText: ...
 
@@ -86,6 +90,7 @@ class SafeSealWatermarker:
         protect: Protect | None = ...,
         never_use: NeverUse | None = ...,
         language: str | None = ...,
+        json_fields: JsonFields | None = ...,
         require: str | None = ...,
     ) -> list[MarkedText]: ...
 
@@ -99,6 +104,7 @@ class SafeSealWatermarker:
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
         language: str | None = None,
+        json_fields: JsonFields | None = None,
         require: str | None = None,
     ) -> MarkedText | list[MarkedText]:
         """Marks a text, or each of many. Outside its edits, the output equals the input.
@@ -112,6 +118,7 @@ class SafeSealWatermarker:
             protect: Terms or patterns to leave alone, besides the watermarker's own.
             never_use: Words to avoid, besides the watermarker's own.
             language: In place of the watermarker's own.
+            json_fields: The text is JSON: mark the string values with these names, and leave every other byte.
             require: With "marked", a text that a detector would not find raises `NotMarkedError`.
 
         Returns:
@@ -124,7 +131,12 @@ class SafeSealWatermarker:
         """
         texts, require = checked_texts(text), checked_requirement(require)
         prompts = _prompts(prompt, None if isinstance(text, str) else len(texts))
-        marker, limits = self._marker(key, strength), self._limits.plus(protect, never_use, language)
+        marker, limits = self._marker(key, strength), self._limits.plus(protect, never_use, language, json_fields)
+        for one in texts if limits.json_fields else ():
+            if (at := break_in(one)) is not None:
+                raise InputError(
+                    f"json_fields needs a JSON object or array, and the text is none from character {at} on."
+                )
         marked = side_by_side(lambda at: required(marker.mark(Request(texts[at], limits, prompts[at])), require), texts)
         return marked[0] if isinstance(text, str) else marked
 
@@ -177,6 +189,7 @@ class SafeSealWatermarker:
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
         language: str | None = None,
+        json_fields: JsonFields | None = None,
         require: str | None = None,
         lag: str = DEFAULT_LAG,
     ) -> MarkedPieces:
@@ -190,6 +203,7 @@ class SafeSealWatermarker:
             protect: As for `mark`.
             never_use: As for `mark`.
             language: As for `mark`.
+            json_fields: As for `mark`. Each such value is held until it is whole. Other text is marked as prose.
             require: With "marked", `NotMarkedError` follows the last piece if a detector would not find the text.
             lag: How much is held back, "sentence" or "paragraph". A paragraph leaves room for a seal.
 
@@ -203,7 +217,9 @@ class SafeSealWatermarker:
         """
         if not isinstance(chunks, Iterable) or isinstance(chunks, (bytes, bytearray)):
             raise InputTypeError(f"stream takes an iterable of str, not {type(chunks).__name__}.")
-        request = Request("", self._limits.plus(protect, never_use, language), CopyIndex(prompt_text(prompt)))
+        request = Request(
+            "", self._limits.plus(protect, never_use, language, json_fields), CopyIndex(prompt_text(prompt))
+        )
         stream = MarkingStream(self._marker(key, strength), request, lag)
         return MarkedPieces(stream, [chunks] if isinstance(chunks, str) else chunks, checked_requirement(require))
 

@@ -15,21 +15,22 @@ from ..keys import SafeSealKey, resolve_key
 from ..marking.marker import CheckingMarker
 from ..marking.results import MarkedText, checked_requirement, required, summary_of
 from ..marking.settings import CONFIG_FIELD, Settings, parse_settings, stored_form
-from ..marking.streaming.cutter import DEFAULT_LAG, cutter_for
+from ..marking.streaming.cutter import DEFAULT_LAG, checked_lag
 from ..marking.streaming.stream import MarkingStream
 from ..models.devices import fork_safe
 from ..remote_code import with_loader, write_loader
 from ..schemes.base import Edited, checked_strength
 from ..schemes.registry import get_scheme
 from ..text.protection.requested import CopyIndex
-from ..text.request import NeverUse, Protect, Request
+from ..text.request import JsonFields, NeverUse, Protect, Request
 from .inputs import is_lazy, is_many, items_of
 from .prompts import FullPrompt, full_prompt
 from .relay import ONE_AT_A_TIME, ContentRelay, Relay, Streaming
 from .reply_content import ContentReader
 
-_MARKING_OPTIONS = ("key", "strength", "protect", "never_use", "language", "return_edits", "require", "lag")
-_REREAD_OPTIONS = ("protect", "never_use", "documents", "tools")
+_LIMITS = ("protect", "never_use", "language", "json_fields")
+_MARKING_OPTIONS = ("key", "strength", *_LIMITS, "return_edits", "require", "lag")
+_REREAD_OPTIONS = ("protect", "never_use", "json_fields", "documents", "tools")
 _REVEALING_OUTPUTS = ("output_scores", "output_logits", "output_hidden_states", "output_attentions")
 
 
@@ -47,6 +48,7 @@ class SafeSealPipeline(TextGenerationPipeline):
         protect: Terms or compiled patterns to leave alone. They add to a saved pipeline's.
         never_use: Words or phrases that no edit may put in. They add to a saved pipeline's.
         language: The one language to mark, such as "de". By default, that of a saved pipeline, else each paragraph's.
+        json_fields: In a reply that is JSON, the names of the string values to mark. Other replies are marked as usual.
         **kwargs: `key`, `require`, `return_edits`, `streamer` and the options of `text-generation`, as defaults for
             each call.
 
@@ -67,6 +69,7 @@ class SafeSealPipeline(TextGenerationPipeline):
         protect: Protect | None = None,
         never_use: NeverUse | None = None,
         language: str | None = None,
+        json_fields: JsonFields | None = None,
         **kwargs: Any,
     ) -> None:
         kwargs.pop("local_files_only", None)  # `pipeline` has used it, and passes it on all the same.
@@ -75,7 +78,7 @@ class SafeSealPipeline(TextGenerationPipeline):
         self._settings = Settings(
             get_scheme(saved.scheme if scheme is None else scheme).name,
             saved.strength if strength is None else strength,
-            saved.limits.plus(protect, never_use, language),
+            saved.limits.plus(protect, never_use, language, json_fields),
         )
         checked_strength(self._settings.strength)
         _refuse_unmarked_output(kwargs)
@@ -89,9 +92,9 @@ class SafeSealPipeline(TextGenerationPipeline):
 
         Args:
             text_inputs: A string or a list of chat messages, or a list, tuple, iterator, dataset or column of them.
-            **kwargs: `key`, `strength`, `protect`, `never_use`, `language`, `require`, `return_edits` and the options
-                of `text-generation`. A `streamer` gets the marked text, a `lag` of a sentence or a paragraph behind.
-                Of a reply that the tokenizer parses into a message, it gets the content.
+            **kwargs: `key`, `strength`, `protect`, `never_use`, `language`, `json_fields`, `require`, `return_edits`
+                and the options of `text-generation`. A `streamer` gets the marked text, a `lag` of a sentence or a
+                paragraph behind. Of a reply that the tokenizer parses into a message, it gets the content.
 
         Returns:
             A list with a dictionary for each sequence: "generated_text" as `text-generation` gives it, and a
@@ -124,8 +127,8 @@ class SafeSealPipeline(TextGenerationPipeline):
         if "strength" in given:
             checked_strength(given["strength"])
         checked_requirement(given.get("require"))
-        cutter_for(given.get("lag", DEFAULT_LAG))
-        if limits := {name: given.pop(name) for name in ("protect", "never_use", "language") if name in given}:
+        checked_lag(given.get("lag", DEFAULT_LAG))
+        if limits := {name: given.pop(name) for name in _LIMITS if name in given}:
             given["limits"] = self._settings.limits.plus(**limits)
         if "scheme" in kwargs:
             raise InputError("scheme is chosen when the pipeline is made, not for each call.")

@@ -90,11 +90,29 @@ class Seal:
 class SealTest(Protocol):
     """The test of a text for seals."""
 
+    @property
+    def has_windows(self) -> bool:
+        """Whether the text is long enough for one."""
+
+    @property
+    def whole(self) -> str | None:
+        """The digest of the whole text, if that is one passage."""
+
+    def p_value(self, rank: Rank) -> float: ...
+
     def seals(self, rank: Rank, fpr: float) -> list[Seal]:
         """On text written without the key, it is empty but for a chance of `fpr`."""
 
     def hints(self, rank: Rank) -> Iterable[tuple[Range, float, float]]:
         """Windows whose hash is small, with that hash and their share of the false positives."""
+
+
+class SealPool(Protocol):
+    """The test of many texts for seals, by their `whole` digests."""
+
+    digests: set[str]
+
+    def p_value(self, rank: Rank) -> float: ...
 
 
 class Layers(NamedTuple):
@@ -174,3 +192,5 @@ class Scheme(Protocol):
 class SealingScheme(Scheme, Protocol):
     def seal_test(self, text: str) -> SealTest:
         """It loads no model."""
+
+    def seal_pool(self) -> SealPool: ...

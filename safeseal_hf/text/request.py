@@ -16,6 +16,7 @@ from .spans import Range, Spans
 
 Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
 NeverUse = str | Iterable[str]
+JsonFields = str | Iterable[str]
 _drawn = cached(LRUCache[Hashable, tuple[Any, ...]](64), condition=threading.Condition())(tuple)
 """An iterator gives its terms once, but `datasets.map` passes the same one with every batch, to several threads."""
 
@@ -30,14 +31,21 @@ class Limits:
     never_use: tuple[str, ...] = ()
     language: str | None = None
     """The one language to mark. None leaves each paragraph's to be recognised."""
+    json_fields: tuple[str, ...] = ()
+    """If the text is JSON, the names of the values to mark."""
 
     def plus(
-        self, protect: Protect | None = None, never_use: NeverUse | None = None, language: str | None = None
+        self,
+        protect: Protect | None = None,
+        never_use: NeverUse | None = None,
+        language: str | None = None,
+        json_fields: JsonFields | None = None,
     ) -> "Limits":
         return Limits(
             (*self.protect, *_checked("protect", protect, patterns=True)),
             (*self.never_use, *(" ".join(str(word).lower().split()) for word in _checked("never_use", never_use))),
             self.language if language is None else checked_language(language),
+            (*self.json_fields, *map(str, _checked("json_fields", json_fields))),
         )
 
 
@@ -55,6 +63,10 @@ class Request:
     may_go_on: bool = False
     kept: tuple[Range, ...] = ()
     """Parts that must stay as they are, such as passages that are sealed already."""
+    marks_json_prose: bool = False
+    """Whether a JSON text's values of plain prose are marked, where the limits name none."""
+    length_limits: tuple[int, ...] = ()
+    """Lengths that no JSON value may grow past."""
 
 
 def requested_spans(request: Request) -> Spans:

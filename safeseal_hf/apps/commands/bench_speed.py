@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from functools import partial
 
 from ...errors import InputError
@@ -47,7 +48,7 @@ def run(options: Namespace) -> int:
     needed = max(1, single + options.rounds * TEXTS_A_ROUND * ("generation" in options.only))
     if len(texts) < needed:
         raise InputError(f"It takes {needed} distinct texts of {_WORDS} words, and {options.data} has {len(texts)}.")
-    measures = {
+    measures: dict[str, Callable[[], dict[str, float]]] = {
         "texts": lambda: time_texts(texts[:single]) | time_batch(texts[-options.batch :]) | time_seals(texts),
         "generation": partial(time_generation, texts[single:], options.rounds, options.tokens),
         "rows": partial(weigh_rows, texts, options.rows),

@@ -1,4 +1,4 @@
-"""Test files, tables of texts or folders for a key's mark: whose it is, where it is, or across all of them."""
+"""Test texts, documents, tables or folders for a key's mark: whose it is, where it is, or across all of them."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -6,14 +6,14 @@ from pathlib import Path
 from ...errors import InputError
 from ...keys import SafeSealKey, named_keys
 from ...schemes.base import DEFAULT_FPR
+from ..evidence.report import MOST_TEXTS, report_files
+from ..files.folders import sources_in
+from ..files.formats import READ_IN_FOLDERS
 from ..files.key_lists import derived_keys, keys_in
-from ..files.records import Selection
-from ..files.sources import sources_in
 from ..files.survey import count_texts
-from ..outputs.findings import holds_findings
+from ..outputs.findings import holds_findings, is_report
 from ..outputs.writing import check_output
-from ..report import MOST_TEXTS, report_files
-from .options import add_common_options, add_table_options, key_of
+from .options import add_common_options, add_json_option, add_table_options, key_of, selection_of
 
 _EXIT_CODES = {"not_found": 1, "too_short": 3, "marked": 0}
 
@@ -29,6 +29,9 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object a text")
     add("--output", "-o", type=Path, metavar="FILE", help="write those objects here; a stopped job then resumes")
     add("--report", type=Path, metavar="PAGE", help="write PAGE.html and PAGE.json for a third party")
+    add("--sign", type=Path, metavar="FILE", help="sign the report with this key of keygen --signing")
+    add("--evidence", action="store_true", help="keep the evidence by word in a signed report")
+    add("--seals-only", action="store_true", help="look for seals alone, which needs no model")
     add("--keys", type=Path, metavar="FOLDER", help="name which of this folder's keys marked the text")
     add("--derive-from", metavar="FILE", help="name which user did, from a file with one user's name a line")
     kind = command.add_mutually_exclusive_group().add_argument
@@ -36,16 +39,22 @@ def add_arguments(command: ArgumentParser) -> None:
     kind("--corpus", action="store_true", help="pool all the texts into one test")
     add("--detector", metavar="REPO", help="a trained detector's Hub id or folder")
     add_table_options(command)
+    add_json_option(command)
     add_common_options(command)
 
 
 def run(options: Namespace) -> int:
+    if options.sign and not options.report:
+        raise InputError("--sign signs a report, so it needs --report.")
+    if options.seals_only and (options.detector or options.locate):
+        raise InputError("--seals-only takes no --detector or --locate. It lists each sealed passage anyway.")
     keys = _keys(options)
     outputs = [*filter(None, [options.output]), *(report_files(options.report) if options.report else ())]
-    selection = Selection(options.column, options.role)
     # Earlier findings in a folder are not tested, but any other file there is an input, and must not be replaced.
     earlier = [path for path in outputs if holds_findings(path)]
-    sources = sources_in(options.files, selection, options.format, options.encoding, besides=earlier)
+    sources = sources_in(
+        options.files, READ_IN_FOLDERS, selection_of(options), options.format, options.encoding, earlier, is_report
+    )
     for path in outputs:
         check_output(path, [*(source.name for source in sources), options.derive_from])
     if len({path.resolve() for path in outputs}) < len(outputs):

@@ -12,7 +12,8 @@ from ...errors import InputError, SetupError
 from ...keys import SafeSealKey, resolve_key
 from ...schemes.base import STRENGTHS
 from ...schemes.registry import DEFAULT_SCHEME, get_scheme, scheme_names
-from ..files.sources import FORMATS
+from ..files.formats import FORMATS
+from ..files.records import Selection
 
 
 def add_subcommands(parser: ArgumentParser, modules: Iterable[ModuleType]) -> None:
@@ -82,11 +83,21 @@ def add_table_options(command: ArgumentParser) -> None:
     command.add_argument("--role", help="whose turns of a chat transcript (default: assistant)")
 
 
+def add_json_option(command: ArgumentParser) -> None:
+    summary = "in JSON, take the string values of this name, at any depth; repeatable"
+    command.add_argument("--json-field", dest="json_fields", action="append", metavar="NAME", help=summary)
+
+
+def selection_of(options: Namespace, prompt_column: str | None = None) -> Selection:
+    return Selection(options.column, options.role, prompt_column, tuple(options.json_fields or ()))
+
+
 def add_wording_options(command: ArgumentParser) -> None:
     command.add_argument("--strength", choices=list(STRENGTHS), help="default: balanced")
     command.add_argument("--protect", action="append", metavar="TERM", help="leave this term alone; repeatable")
     command.add_argument("--never-use", action="append", metavar="WORD", help="never put this word in; repeatable")
     command.add_argument("--language", metavar="CODE", help="mark only this one, such as de (default: recognised)")
+    add_json_option(command)
     command.add_argument("--require", choices=["marked"], help="fail on a text that a detector would not find")
     add_common_options(command)
 
@@ -102,5 +113,5 @@ def key_of(options: Namespace) -> SafeSealKey:
 
 
 def marking_settings(options: Namespace) -> dict[str, Any]:
-    names = ("scheme", "strength", "protect", "never_use", "language")
+    names = ("scheme", "strength", "protect", "never_use", "language", "json_fields")
     return {name: value for name in names if (value := getattr(options, name)) is not None}

@@ -6,7 +6,7 @@ from pathlib import Path
 import gradio as gr
 import torch
 
-from ...evaluation.bench.results import MOST_BYTES, SHIPPED
+from ...evaluation.bench.results import SHIPPED
 from ...evaluation.bench.samples import FOLDER, read_samples
 from .leaderboard_tab import leaderboard_tab
 from .playground import Playground
@@ -17,6 +17,7 @@ from .try_tab import try_tab
 
 DATA = Path(__file__).parent / "data"
 _MOST_WAITING = 64
+_LARGEST_UPLOAD = 10 * 2**20
 _HOUR = 3_600
 _HEADER = """<h1>SafeSeal</h1><p>A watermark for finished text. A secret key picks a few synonyms, and names, numbers,
 quotations and code stay as they are. With the key, a test finds the mark again.</p>"""
@@ -61,7 +62,7 @@ def serve(settings: Settings, host: str, port: int) -> None:
         theme=theme,
         css_paths=DATA / "style.css",
         footer_links=[],
-        max_file_size=MOST_BYTES,
+        max_file_size=_LARGEST_UPLOAD,
         enable_monitoring=False,
         run_history=False,
         ssr_mode=False,

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import torch
 
@@ -21,11 +22,16 @@ from ...schemes.tables import TableScheme, with_table
 from ...schemes.views import read_views
 from ...text.protection.requested import term_ranges
 from ...text.request import Limits, Request
-from ...text.segments import sentences
+from ...text.segments import WORD, sentences
 from ...text.spans import Spans
+from ..files.formats import TABLES, format_of
+from ..files.records import Selection
+from ..files.sources import source_of
 
 MOST_CHARACTERS, MOST_IF_SLOW = 10_000, 2_000
+ONE_WORD = "Change one word"
 ATTACKS = {
+    ONE_WORD: "",
     "Delete 10% of the words": "deletion",
     "Insert 10% more words": "insertion",
     "Keep only half": "cropping",
@@ -36,6 +42,7 @@ ATTACKS = {
     "Mark again with another key": "marked-again",
 }
 _TOKENS = 260
+_ANY_WORD = "something"
 
 
 @dataclass(frozen=True)
@@ -74,13 +81,34 @@ class Playground:
         protected = Spans([*analyzer.protected(table.text), *term_ranges(text, limits.protect)])
         return Marking(text, marked, protected, scheme.playing_sites(request, table, strength), scheme)
 
+    def read(self, path: Path) -> str:
+        """The text of an uploaded document, which is then deleted."""
+        try:
+            if format_of(path.name) in TABLES:
+                raise InputError(f"{path.name} is a table. This demo takes one document.")
+            text = "\n\n".join(record.text for record in source_of(str(path), Selection()).records() if record.cells)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), path.name)) from None
+        finally:
+            path.unlink(missing_ok=True)
+        return _checked(text, 2 * MOST_CHARACTERS, "document")
+
     def attack(self, text: str, title: str) -> str:
         target = Target(_checked(text, 2 * MOST_CHARACTERS, "text"), random.getrandbits(31), filler=text)
+        if title == ONE_WORD:
+            return _with_one_word_changed(text, target.chance)
         return attacks("", str(self._device))[ATTACKS[title]].apply([target])[0]
 
     def detect(self, text: str, key: SafeSealKey, scheme: str) -> Detection:
         suspect = read_views(get_scheme(scheme), _checked(text, 2 * MOST_CHARACTERS, "text"), self._device)
         return judge(suspect, rank_under(key, scheme), DEFAULT_FPR)
+
+
+def _with_one_word_changed(text: str, chance: random.Random) -> str:
+    if not (words := [word for word in WORD.finditer(text) if word[0].islower() and word[0] != _ANY_WORD]):
+        raise InputError("The text has no word to change.")
+    word = chance.choice(words)
+    return text[: word.start()] + _ANY_WORD + text[word.end() :]
 
 
 def _checked(text: str, most: int, name: str) -> str:

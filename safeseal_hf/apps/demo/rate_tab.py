@@ -12,6 +12,12 @@ from .votes import as_csv
 
 _MODES = [("Side by side: marked and unmarked", SIDE_BY_SIDE), ("Head to head: two watermarks", HEAD_TO_HEAD)]
 _CHOICES = {"a": "A is better", "tie": "About the same", "b": "B is better"}
+_ONCE = """(rater, mode, turn, meaning) => {
+    const isEcho = Date.now() - (window.votedAt || 0) < 600;
+    window.votedAt = isEcho ? window.votedAt : Date.now();
+    return [rater, mode, isEcho ? "" : turn, meaning];
+}"""
+"""The next pair can come between the two clicks of a double click. Nobody has read it by then."""
 _UNSURE = "not sure"
 _ASKED = {
     SIDE_BY_SIDE: "One of these texts carries a watermark. Which reads better?",
@@ -20,7 +26,8 @@ _ASKED = {
 
 
 def rate_tab(page: gr.Blocks, study: Study) -> None:
-    rater = gr.State()
+    # The turn travels with the page, so a vote names the pair that its visitor saw.
+    rater, turn = gr.BrowserState("", storage_key="safeseal-rater"), gr.Textbox(visible="hidden")
     mode = gr.Radio(_MODES, value=SIDE_BY_SIDE, label="Comparison", info="Blind, and in shuffled order")
     pair = gr.HTML(elem_id="pair")
     meaning = gr.Radio(["yes", "no", _UNSURE], value=_UNSURE, label="Do A and B mean the same?")
@@ -28,20 +35,21 @@ def rate_tab(page: gr.Blocks, study: Study) -> None:
         buttons = {choice: gr.Button(title, variant="primary") for choice, title in _CHOICES.items()}
     tally = gr.HTML(elem_id="tally")
 
-    def show(own: Rater | None, chosen: str) -> list[Any]:
-        own = own or study.new_rater()
-        is_open = own.pair(chosen) is not None
-        return [own, _pair(own, chosen), _UNSURE, _tally(own), *(gr.Button(interactive=is_open) for _ in buttons)]
+    def show(name: str | None, chosen: str) -> list[Any]:
+        own = study.rater(name if isinstance(name, str) else None)
+        shown = [own.secret, own.turn(chosen), _pair(own, chosen), _UNSURE, _tally(own)]
+        return [*shown, *(gr.Button(interactive=own.pair(chosen) is not None) for _ in buttons)]
 
-    def vote(choice: str, own: Rater | None, chosen: str, same_meaning: str) -> list[Any]:
-        if own:
-            study.vote(own, chosen, choice, same_meaning)
-        return show(own, chosen)
+    def vote(choice: str, name: str | None, chosen: str, seen: str, same_meaning: str) -> list[Any]:
+        study.vote(study.rater(name if isinstance(name, str) else None), seen, choice, same_meaning)
+        return show(name, chosen)
 
-    outputs, quiet = [rater, pair, meaning, tally, *buttons.values()], dict[str, Any](api_visibility="private")
-    gr.on([page.load, mode.change], show, [rater, mode], outputs, show_progress="hidden", **quiet)
+    outputs: list[Any] = [rater, turn, pair, meaning, tally, *buttons.values()]
+    # Outside the queue, which drops the waiting work of a page that is reloaded.
+    quiet = dict[str, Any](api_visibility="private", show_progress="hidden", queue=False)
+    gr.on([page.load, mode.change], show, [rater, mode], outputs, **quiet)
     for choice, button in buttons.items():
-        button.click(partial(vote, choice), [rater, mode, meaning], outputs, concurrency_id="votes", **quiet)
+        button.click(partial(vote, choice), [rater, mode, turn, meaning], outputs, js=_ONCE, **quiet)
 
 
 def _pair(rater: Rater, mode: str) -> Html:

@@ -2,6 +2,7 @@
 
 import random
 import secrets
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,11 +11,14 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
+from cachetools import LRUCache
+
 from ...errors import InputError
 from ...evaluation.bench.samples import Sample
 from .votes import VoteFile
 
 SIDE_BY_SIDE, HEAD_TO_HEAD = "side by side", "head to head"
+_MOST_RATERS = 1_000
 ORIGINAL, TIE = "(original)", "(tie)"
 
 
@@ -42,7 +46,13 @@ class Rater:
 
     waiting: dict[str, list[Pair]]
     id: str = field(default_factory=lambda: secrets.token_hex(4))
+    secret: str = field(default_factory=secrets.token_hex, repr=False)
+    """What the browser keeps. The id stands in the votes, and so must not open the visit."""
     votes: list[list[str]] = field(default_factory=list)
+
+    def turn(self, mode: str) -> str:
+        """Names the pair at hand, and tells nothing about it."""
+        return f"{self.id} {len(self.waiting[mode])} {mode}"
 
     def pair(self, mode: str) -> Pair | None:
         return self.waiting[mode][-1] if self.waiting[mode] else None
@@ -51,6 +61,7 @@ class Rater:
 class Study:
     def __init__(self, samples: Mapping[str, Sequence[Sample]], votes: Path, source: Path) -> None:
         self._votes, self._pairs = VoteFile(votes), list(_pairs(samples))
+        self._raters, self._lock = LRUCache[str | None, Rater](_MOST_RATERS), threading.Lock()
         if not self._pairs:
             raise InputError(f"{source} holds no marked texts to rate. safeseal bench run writes them.")
 
@@ -61,10 +72,21 @@ class Study:
             waiting[pair.mode].append(pair._replace(a=pair.b, b=pair.a) if chance.getrandbits(1) else pair)
         return Rater(waiting)
 
-    def vote(self, rater: Rater, mode: str, choice: str, same_meaning: str) -> None:
-        """`choice` is "a", "b" or "tie"."""
-        if not (pair := rater.pair(mode)):
-            return
+    def rater(self, name: str | None) -> Rater:
+        """The one of this name, so that a reload goes on where it was. Else a new one."""
+        with self._lock:
+            known = self._raters.get(name) or self.new_rater()
+            return self._raters.setdefault(known.secret, known)
+
+    def vote(self, rater: Rater, turn: str, choice: str, same_meaning: str) -> None:
+        """`choice` is "a", "b" or "tie". A vote on a `turn` that has had one is dropped."""
+        with self._lock:
+            for mode in rater.waiting:
+                if turn == rater.turn(mode) and (pair := rater.pair(mode)):
+                    self._store(rater, pair, choice, same_meaning)
+
+    def _store(self, rater: Rater, pair: Pair, choice: str, same_meaning: str) -> None:
+        mode = pair.mode
         preferred = {"a": pair.a.method, "b": pair.b.method, "tie": TIE}[choice]
         time = datetime.now(UTC).isoformat(timespec="seconds")
         row = [time, rater.id, mode, pair.sample.id, pair.a.method, pair.b.method, choice, preferred, same_meaning]

@@ -1,6 +1,8 @@
 """The tab "Try it"."""
 
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import gradio as gr
 
@@ -11,14 +13,30 @@ from ...schemes.registry import DEFAULT_SCHEME, get_scheme, scheme_names
 from ...schemes.tables import TableScheme
 from ..markup import element, notice
 from . import views
+from .glossary import glossary
 from .playground import ATTACKS, Playground
 
 _RIGHT, _WRONG = "my key", "a wrong key"
-_IN_TURN: dict[str, Any] = {"concurrency_id": "models", "api_visibility": "private", "show_progress": "minimal"}
+_IN_TURN: dict[str, Any] = {"concurrency_id": "models", "api_visibility": "private", "show_progress": "hidden"}
+_AT_ONCE: dict[str, Any] = {"queue": False, "api_visibility": "private", "show_progress": "hidden"}
+_DOCUMENTS = [".docx", ".pdf", ".html", ".htm", ".eml", ".txt", ".md"]
+_TERMS = ("p", "seal", "preference", "δ")
+
+
+class _Marked(NamedTuple):
+    """What the visitor marked last."""
+
+    text: str = ""
+    scheme: str = DEFAULT_SCHEME
+
+    @property
+    def note(self) -> str:
+        why = "under which you marked last" if self.text else "until you mark under another"
+        return element("p", "aside", f"Detect tests scheme {self.scheme.removesuffix(':')}, {why}.")
 
 
 def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
-    key, marked_under = gr.State(), gr.State(DEFAULT_SCHEME)
+    key, marked = gr.State(), gr.State(_Marked())
     _heading("1. Mark a text")
     with gr.Row():
         with gr.Column(scale=3):
@@ -32,6 +50,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
             with gr.Accordion("Or let a small model write one", open=False), gr.Row(equal_height=True):
                 prompt = gr.Textbox("Explain why people keep gardens.", label="Prompt", scale=4)
                 generate = gr.Button("Generate")
+            writing = gr.HTML(elem_id="writing")
         with gr.Column(scale=2):
             scheme, strength, terms, settings = _settings()
             mark, key_line = gr.Button("Mark", variant="primary"), gr.HTML()
@@ -42,13 +61,16 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
     with gr.Row():
         with gr.Column(scale=3):
             suspect = gr.Textbox(label="Text to test", placeholder="The marked text comes here.", lines=8, max_lines=8)
+            upload = gr.UploadButton("Or upload a document: Word, PDF, HTML, mail or text", file_types=_DOCUMENTS)
         with gr.Column(scale=2):
             with gr.Row(equal_height=True):
                 attack_name = gr.Dropdown(list(ATTACKS), label="Attack", scale=3, filterable=False)
                 attack = gr.Button("Apply", min_width=80)
             whose = gr.Radio([_RIGHT, _WRONG], value=_RIGHT, label="Test with")
             detect = gr.Button("Detect", variant="primary")
+            under = gr.HTML(_Marked().note, elem_id="under")
     found = gr.HTML(elem_id="found")
+    gr.HTML(glossary(*_TERMS))
 
     def on_load() -> tuple[SafeSealKey, str]:
         own = SafeSealKey.generate()
@@ -57,9 +79,9 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
 
     def on_generate(asked: str) -> dict[Any, Any]:
         try:
-            return {text: playground.generate(asked), compared: ""}
+            return {text: playground.generate(asked), writing: "", compared: ""}
         except (SafeSealError, OSError) as error:
-            return {compared: notice("bad", "Nothing was generated", error)}
+            return {writing: notice("bad", "Nothing was generated", error)}
 
     def on_mark(given: dict[Any, Any]) -> dict[Any, Any]:
         written = ",".join(f"{name}={given[one]:g}" for name, one in settings[given[scheme]].items())
@@ -69,23 +91,42 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
         except SafeSealError as error:
             return {compared: notice("bad", "Nothing was marked", error)}
         shown = {compared: views.comparison(marking), sites: views.candidates(marking), found: ""}
-        return {**shown, suspect: marking.marked.text, marked_under: name}
+        last = _Marked(marking.marked.text, marking.scheme.name)
+        return {**shown, suspect: last.text, marked: last, under: last.note}
 
-    def on_attack(given: str, title: str) -> dict[Any, Any]:
+    def on_attack(given: str, title: str, last: _Marked) -> dict[Any, Any]:
         try:
-            return {suspect: playground.attack(given, title), found: element("p", "aside", f"Applied: {title}.")}
+            return {
+                suspect: (changed := playground.attack(given, title)),
+                found: views.changes(last.text or given, changed),
+            }
         except SafeSealError as error:
             return {found: notice("bad", "Nothing was changed", error)}
 
-    def on_detect(given: str, own: SafeSealKey | None, choice: str, name: str) -> str:
+    def on_upload(path: str) -> dict[Any, Any]:
         try:
-            result = playground.detect(given, _own(own) if choice == _RIGHT else SafeSealKey.generate(), name)
+            return {suspect: playground.read(Path(path)), found: element("p", "aside", "It is read. Press Detect.")}
+        except SafeSealError as error:
+            return {found: notice("bad", "Nothing was read", error)}
+
+    def on_detect(given: str, own: SafeSealKey | None, choice: str, last: _Marked) -> str:
+        def tested(one: str) -> views.Tested:
+            return views.Tested(one, playground.detect(one, tried, last.scheme), name, last.scheme)
+
+        try:
+            tried, name = (_own(own), "your key") if choice == _RIGHT else (SafeSealKey.generate(), "that other key")
+            return views.verdict(tested(given), tested(last.text) if last.text not in ("", given) else None)
         except SafeSealError as error:
             return notice("bad", "Nothing was tested", error)
-        return views.verdict(given, result, "your key" if choice == _RIGHT else "that other key")
+
+    def when(event: Callable[..., Any], what: str, place: gr.HTML, work: Callable[..., Any], *ends: Any) -> None:
+        """A sign of work goes up at once, while the work itself may wait its turn."""
+        event(lambda: views.working(what), None, place, **_AT_ONCE).then(
+            work, *ends, trigger_mode="always_last", **_IN_TURN
+        )
 
     page.load(on_load, None, [key, key_line], api_visibility="private")
-    generate.click(on_generate, prompt, [text, compared], **_IN_TURN)
+    when(generate.click, "Writing", writing, on_generate, prompt, [text, writing, compared])
     inputs: set[Any] = {
         text,
         key,
@@ -94,9 +135,13 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
         terms,
         *(one for sliders in settings.values() for one in sliders.values()),
     }
-    mark.click(on_mark, inputs, [compared, sites, found, suspect, marked_under], **_IN_TURN)
-    attack.click(on_attack, [suspect, attack_name], [suspect, found], **_IN_TURN)
-    detect.click(on_detect, [suspect, key, whose, marked_under], found, **_IN_TURN)
+    when(mark.click, "Marking", compared, on_mark, inputs, [compared, sites, found, suspect, marked, under])
+    when(attack.click, "Changing", found, on_attack, [suspect, attack_name, marked], [suspect, found])
+    when(upload.upload, "Reading", found, on_upload, upload, [suspect, found])
+    when(detect.click, "Testing", found, on_detect, [suspect, key, whose, marked], found)
+    edited = (lambda given, last: views.changes(last.text, given)), [suspect, marked], found
+    suspect.input(*edited, trigger_mode="always_last", **_AT_ONCE)
+    whose.input(lambda: "", None, found, **_AT_ONCE)
 
 
 def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, dict[str, gr.Slider]]]:

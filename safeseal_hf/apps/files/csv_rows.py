@@ -18,6 +18,8 @@ def csv_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
     """No word that an edit puts in holds a quotation mark or a delimiter, so a cell's quoting can stay as it is."""
     if selection.role:
         raise ValueError("--role is for JSON Lines, and this is CSV")
+    if selection.json_fields and not selection.column:
+        raise ValueError("--json-field needs the --column that holds the JSON")
     csv.field_size_limit(max(csv.field_size_limit(), MAX_CHARACTERS))
     column, lines = selection.column or "text", iter(lines)
     opening = list(islice(lines, _MOST_TITLE_LINES))

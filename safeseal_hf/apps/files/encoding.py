@@ -38,7 +38,7 @@ def encoding_of(file: IO[bytes], title: str, given: str | None = None) -> Encodi
     start = file.read(5)
     name = given or chardet.detect(_sample(file), include_encodings=_CANDIDATES, compat_names=False)["encoding"]
     if start == b"%PDF-":
-        raise InputError(f"{title} is a PDF, and not plain text. Save its text as UTF-8.")
+        raise InputError(f"{title} is a PDF, and not plain text. `detect --format pdf` reads it.")
     if name is None:
         raise InputError(f"{title} is not plain text in an encoding that can be detected. {_ADVICE}")
     encoding = _with_mark(codecs.lookup(name).name, start, title)

@@ -1,43 +1,96 @@
-"""JSON Lines, with a text or a chat transcript in each row."""
+"""JSON Lines and JSON arrays, with a text or a chat transcript in each row."""
 
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
+from itertools import chain
 from typing import Any
 
+from ...text.json_text import WRITTEN_CHARACTER, JsonScanner, decoded, escaped
 from .records import Cell, Record, RowError, Selection, Spelling
 from .transcripts import COLUMNS, REPLY_COLUMNS, Place, Turn, are_replies, is_message, is_usual, role_of, turn_of
 
 _DECODER = json.JSONDecoder()
-_SPELLING = Spelling(
-    re.compile(r"\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\u....|\\.|.", re.DOTALL), lambda text: json.dumps(text)[1:-1]
-)
+_SPELLING = Spelling(WRITTEN_CHARACTER, escaped)
+_LONGEST_DOCUMENT = 256 * 2**20
+_OPENS_DOCUMENT = re.compile(r"\s*(?:\[|\{\s*$)")
 _GAP = re.compile(r"[\s,:]*")
 
 
 def json_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
-    """A record for each line, whose cells are the texts that were selected."""
+    """A record for each row, whose cells are the texts that were selected, and one for what stands between rows."""
+    lines, is_first = iter(lines), True
     for number, line in enumerate(lines, 1):
         if not line.strip():
             yield Record(line)
-            continue
-        try:
-            row = json.loads(line)
-        except (ValueError, RecursionError):
-            row = None
-        if not isinstance(row, dict):
-            raise RowError(number, "expected one JSON object on each line")
-        try:
-            yield _record(line, number, row, selection)
-        except (LookupError, RecursionError) as problem:
-            raise RowError(number, problem) from None
+        elif is_first and _OPENS_DOCUMENT.match(line):
+            yield from _in_document(_whole(chain([line], lines)), number, selection)
+        else:
+            is_first = False
+            try:
+                row = json.loads(line)
+            except (ValueError, RecursionError):
+                row = None
+            if not isinstance(row, dict):
+                raise RowError(number, "expected one JSON object on each line")
+            yield _row(line, number, row, selection)
+
+
+def _whole(lines: Iterable[str]) -> str:
+    taken, size = [], 0
+    for line in lines:
+        taken.append(line)
+        if (size := size + len(line)) > _LONGEST_DOCUMENT:
+            raise ValueError(f"it is one JSON value of over {_LONGEST_DOCUMENT:,} characters. Save it as JSON Lines")
+    return "".join(taken)
+
+
+def _in_document(text: str, first_line: int, selection: Selection) -> Iterator[Record]:
+    """The rows of an array, or the one row that an object on several lines is."""
+    try:
+        value = json.loads(text)
+    except json.JSONDecodeError as error:
+        problem = f"expected one JSON array, or one JSON object on each line ({error.msg})"
+        raise RowError(first_line + error.lineno - 1, problem) from None
+    except RecursionError:
+        raise RowError(first_line, "expected one JSON object on each line, and this is nested too deeply") from None
+    start, done, number = len(text) - len(text.lstrip()), 0, first_line
+    for at in _starts(text, start).values() if isinstance(value, list) else [start]:
+        yield Record(text[done:at])
+        number += text.count("\n", done, at)
+        row, done = _DECODER.raw_decode(text, at)
+        if isinstance(row, dict):
+            yield _row(text[at:done], number, row, selection)
+        elif isinstance(row, str | None):
+            yield Record(text[at:done], [Cell(row, 1, _SPELLING)] if row else [], number, {"text": row})
+        else:
+            raise RowError(number, "expected one JSON object on each line, or an array of objects or of strings")
+        number += text.count("\n", at, done)
+    yield Record(text[done:])
+
+
+def _row(raw: str, number: int, row: dict[str, Any], selection: Selection) -> Record:
+    try:
+        return _record(raw, number, row, selection)
+    except (LookupError, RecursionError) as problem:
+        raise RowError(number, problem) from None
+
+
+def _named_cells(raw: str, names: Sequence[str], prompt: str) -> Iterator[Cell]:
+    at = 0
+    for piece in JsonScanner().feed(raw, is_last=True):
+        if piece.kind == "value" and piece.name in names:
+            yield Cell(decoded(piece.text), at, _SPELLING, prompt)
+        at += len(piece.text)
 
 
 def _record(line: str, number: int, row: dict[str, Any], selection: Selection) -> Record:
     if selection.prompt_column:
         _require(row, selection.prompt_column)
     prompt = _text_of(row[selection.prompt_column]) if selection.prompt_column else ""
+    if selection.json_fields and not selection.column and not selection.role:
+        return Record(line, list(_named_cells(line, selection.json_fields, prompt)), number, row)
     starts = cache(partial(_starts, line))
 
     def cell(place: Place, text: str, prompt: str) -> Cell:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 KEY_FILE_SIZE = 16_384
 """A key is loaded from this many bytes at most."""
-_SAVED = re.compile(r'\s*\{[^{}]*"format"\s*:\s*"safeseal-key"')
+_SAVED = re.compile(r'\s*\{[^{}]*"format"\s*:\s*"safeseal-key"|\s*-----BEGIN [A-Z ]*PRIVATE KEY-----')
 _HEX = re.compile(r"(?:\s*+[0-9a-fA-F]{2}){16,}+\s*")
 
 
 def is_saved_key(text: str) -> bool:
-    """Whether the text is what `keygen` writes, even if damaged or of another version."""
+    """Whether the text is a key as `keygen` writes it, even if damaged or of another version."""
     return bool(_SAVED.match(text[:KEY_FILE_SIZE]))
 
 
@@ -22,9 +22,11 @@ def is_hex_key(text: str) -> bool:
 
 def is_key_file(path: Path) -> bool:
     """Whether the file holds a key in either form. Its content tells, so every name and link of a key is known."""
-    if not path.is_file():
-        return False
+    return path.is_file() and (is_saved_key(text := key_file_text(path)) or is_hex_key(text))
+
+
+def key_file_text(path: Path) -> str:
+    """As `SafeSealKey.load` reads it."""
     with path.open("rb") as file:
         content = file.read(KEY_FILE_SIZE)
-    text = content.decode(json.detect_encoding(content), "replace").strip()  # As `SafeSealKey.load` reads it.
-    return is_saved_key(text) or is_hex_key(text)
+    return content.decode(json.detect_encoding(content), "replace").strip()

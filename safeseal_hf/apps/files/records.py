@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...text.edits import Replacement
+from ..documents.pages import JOINT
 
 
 class Spelling(NamedTuple):
@@ -25,6 +26,12 @@ class Selection:
     column: str | None = None
     role: str | None = None
     prompt_column: str | None = None
+    json_fields: tuple[str, ...] = ()
+    """Without a `column`, the names of a row's values at any depth."""
+
+    @property
+    def is_of_a_table(self) -> bool:
+        return bool(self.column or self.role or self.prompt_column)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,15 @@ class Cell:
     """Where its first character is written in the record."""
     spelling: Spelling = PLAIN
     prompt: str = ""
+    places: tuple[Sequence[int], Sequence[int]] | None = None
+    """Where each character begins and ends in the record, if they do not follow one another there."""
+
+    def written_at(self, raw: str) -> tuple[Sequence[int], Sequence[int]]:
+        if self.places:
+            return self.places
+        characters = self.spelling.character.finditer(raw, self.start)
+        ends = [match.end() for _, match in zip(self.text, characters, strict=False)]
+        return [self.start, *ends[:-1]], ends
 
 
 @dataclass(frozen=True)
@@ -45,21 +61,22 @@ class Record:
     """Of a table's row. None for a heading, a title, a blank line or a whole file."""
     note: str = ""
     """What was passed over in the row, and why, if the user should know."""
+    attachment: str | None = None
 
     @property
     def text(self) -> str:
         """A transcript's turns are tested as one text."""
-        return "\n\n".join(cell.text for cell in self.cells)
+        return "\n\n".join(cell.text.replace(JOINT, "") if cell.places else cell.text for cell in self.cells)
 
     def edited(self, changes: Iterable[Sequence[Replacement]]) -> str:
         """With each cell's changes, whose offsets are those of its text."""
         parts, done = [], 0
         for cell, its_changes in zip(self.cells, changes, strict=True):
-            characters = cell.spelling.character.finditer(self.raw, cell.start) if its_changes else ()
-            offsets = [cell.start, *(match.end() for _, match in zip(cell.text, characters, strict=False))]
+            starts, ends = cell.written_at(self.raw) if its_changes else ((), ())
             for start, end, new in its_changes:
-                parts += [self.raw[done : offsets[start]], cell.spelling.escape(new)]
-                done = offsets[end]
+                last = ends[end - 1] if end else starts[0]
+                parts += [self.raw[done : starts[start] if start < end else last], cell.spelling.escape(new)]
+                done = last
         return "".join([*parts, self.raw[done:]])
 
 

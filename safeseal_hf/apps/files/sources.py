@@ -1,33 +1,35 @@
-"""The files that a command was given: folders opened, formats told apart, and their records read."""
+"""A file or pipe of texts, in any format, as a series of records."""
 
+import gzip
 import hashlib
+import html
 import io
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from ...errors import InputError
 from ...inputs import MAX_CHARACTERS
+from ..documents.limits import MOST_UNPACKED, too_large
+from ..documents.pages import read_page
+from ..documents.reading import DOCUMENTS, texts_in
 from .csv_rows import csv_records
 from .encoding import Encoding, encoding_of
+from .formats import format_of
 from .json_rows import json_records
 from .key_files import KEY_FILE_SIZE
-from .notices import notices
-from .records import Cell, Record, RowError, Selection
+from .packing import is_packed
+from .parquet_rows import parquet_lines
+from .records import PLAIN, Cell, Record, RowError, Selection
 from .text_files import read_whole, refuse_key, title_of
 
-FORMATS = ("text", "jsonl", "csv")
-_IN_FOLDERS = {
-    **dict.fromkeys((".txt", ".text", ".md", ".markdown", ".rst"), "text"),
-    **dict.fromkeys((".jsonl", ".ndjson"), "jsonl"),
-    **dict.fromkeys((".csv", ".tsv"), "csv"),
-}
-_SUFFIXES = {**_IN_FOLDERS, ".json": "jsonl"}
+_IN_HTML = PLAIN._replace(escape=partial(html.escape, quote=False))
 _LONGEST_LINE = 32 * MAX_CHARACTERS
 
 
@@ -44,10 +46,34 @@ class Source:
     content: bytes | None = None
     """Of a pipe, which can be read only once."""
 
+    @property
+    def is_document(self) -> bool:
+        """Whether its text can be read, but not written back."""
+        return self.format in DOCUMENTS.values()
+
+    @property
+    def json_fields_in_cells(self) -> tuple[str, ...]:
+        """The selection's, unless they have picked the cells themselves."""
+        are_picked = self.format in ("jsonl", "parquet") and not (self.selection.column or self.selection.role)
+        return () if are_picked else self.selection.json_fields
+
+    @cached_property
+    def is_packed(self) -> bool:
+        with self._stored() as file:
+            return is_packed(file, title_of(self.name))
+
+    @property
+    def digest(self) -> str:
+        """The SHA-256 of the file as it is stored."""
+        with self._stored() as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
     @cached_property
     def encoding(self) -> Encoding:
-        with self._open() as file:
-            if self.format == "text" and self.content is not None:  # A pipe that is too long was cut anywhere.
+        if self.is_document or self.format == "parquet":
+            return Encoding()
+        with self.open() as file:
+            if self.format == "text":  # A pipe that is too long was cut anywhere.
                 encoding = read_whole(file, self.name, self.given_encoding).encoding
             else:
                 encoding = encoding_of(file, title_of(self.name), self.given_encoding)
@@ -65,34 +91,53 @@ class Source:
 
     def check_round_trip(self) -> None:
         """Refuses a file that would change outside its edits, as its encoding can write one text in several ways."""
-        if self.given_encoding is None:
+        if self.given_encoding is None or self.format == "parquet":
             return
         written = hashlib.sha256(self.encoding.byte_order_mark)
         for record in self.records():
             written.update(record.raw.encode(self.encoding.name))
-        with self._open() as file:
-            if hashlib.file_digest(file, "sha256").digest() != written.digest():
+        with self.open() as file:
+            if hashlib.file_digest(file, "sha256").digest() != written.digest():  # type: ignore[call-overload]
                 raise InputError(f"{self.name} cannot be written back exactly in {self.encoding.name}. Use UTF-8.")
 
     def records(self) -> Iterator[Record]:
         """A table is read a row at a time."""
         if self.format == "text":
-            with self._open() as file:
+            with self.open() as file:
                 text = read_whole(file, self.name, self.encoding.name).text
             yield Record(text, [Cell(text, 0)])
             return
-        read = json_records if self.format == "jsonl" else csv_records
-        lines = self.lines()
         try:
-            yield from map(_checked, read(lines, self.selection))
+            yield from map(_checked, self._records())
         except InputError:
             raise
         except ValueError as error:
-            raise InputError(f"{self.name}{',' if isinstance(error, RowError) else ':'} {error}.") from None
+            raise InputError(f"{title_of(self.name)}{',' if isinstance(error, RowError) else ':'} {error}.") from None
+
+    def _records(self) -> Iterator[Record]:
+        if self.is_document:
+            yield from self._of_document
+        elif self.format == "html":
+            with self.open() as file:
+                if len(content := file.read(MOST_UNPACKED + 1)) > MOST_UNPACKED:
+                    raise too_large()
+            page = read_page(raw := content.removeprefix(self.encoding.byte_order_mark).decode(self.encoding.name))
+            yield Record(raw, [Cell(page.text, 0, _IN_HTML, places=(page.starts, page.ends))])
+        elif self.format == "parquet":
+            with self.open() as file:
+                yield from json_records(parquet_lines(file, self.selection), self.selection)
+        else:
+            yield from (json_records if self.format == "jsonl" else csv_records)(self.lines(), self.selection)
+
+    @cached_property
+    def _of_document(self) -> list[Record]:
+        with self.open() as file:
+            texts = texts_in(file, self.format)
+        return [Record("", [Cell(one.text, 0)], note=one.note, attachment=one.attachment) for one in texts]
 
     def lines(self) -> Iterator[str]:
         encoding = self.encoding
-        with self._open() as file:
+        with self.open() as file:
             file.read(len(encoding.byte_order_mark))
             reader = io.TextIOWrapper(file, encoding.name, newline="")
             for number, line in enumerate(iter(lambda: reader.readline(_LONGEST_LINE), ""), 1):
@@ -100,7 +145,13 @@ class Source:
                     raise InputError(f"{self.name}, line {number}: it has over {_LONGEST_LINE:,} characters.")
                 yield line
 
-    def _open(self) -> io.BufferedReader | io.BytesIO:
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The content, unpacked."""
+        with self._stored() as file:
+            yield cast(IO[bytes], gzip.open(file)) if self.is_packed else file  # noqa: SIM115
+
+    def _stored(self) -> io.BufferedReader | io.BytesIO:
         return open(self.name, "rb") if self.content is None else io.BytesIO(self.content)
 
 
@@ -115,8 +166,8 @@ def status_of(name: str) -> os.stat_result | None:
 
 def source_of(name: str, selection: Selection, form: str | None = None, encoding: str | None = None) -> Source:
     """The source for a file, or for "-". Its suffix gives the format, unless `form` does."""
-    form = form or _SUFFIXES.get(Path(name).suffix.lower())
-    if form is None and selection != Selection():
+    form = form or format_of(name)
+    if form is None and selection.is_of_a_table:
         raise InputError(f"The name {name!r} does not tell its format. Pass --format jsonl or --format csv.")
     source = Source(name, form or "text", selection, encoding, status_of(name))
     if name == "-":
@@ -129,54 +180,13 @@ def source_of(name: str, selection: Selection, form: str | None = None, encoding
         return replace(source, content=_piped(pipe, form))
 
 
-def sources_in(
-    names: Sequence[str],
-    selection: Selection,
-    form: str | None = None,
-    encoding: str | None = None,
-    besides: Iterable[Path | None] = (),
-) -> list[Source]:
-    """A folder stands for the files of known formats in it and below it, hidden ones and those `besides` aside."""
-    sources, outputs = [], [path.resolve() for path in besides if path]
-    for name in names:
-        if not os.path.isdir(name):
-            sources.append(source_of(name, selection, form, encoding))
-            continue
-        inner = [path for path in outputs if not Path(name).resolve().is_relative_to(path)]
-        paths = [path for path in _files_under(name) if not any(map(path.resolve().is_relative_to, inner))]
-        known = []
-        with notices(f"files or links in {name} were passed over") as say:
-            for path in paths:
-                if path.is_dir():
-                    say(f"Passing over {path}: it is a link to a folder.")
-                elif path.suffix.lower() not in _IN_FOLDERS or (path.exists() and not path.is_file()):
-                    say(f"Passing over {path}: it is of another format.")
-                else:
-                    known.append(path)
-        if not known:
-            raise InputError(f"{name} holds no file that ends in {', '.join(_IN_FOLDERS)}.")
-        sources += (source_of(str(path), selection, form, encoding) for path in known)
-    return sources
-
-
 def _piped(pipe: IO[bytes], form: str | None) -> bytes:
-    return pipe.read(-1 if form in ("jsonl", "csv") else 4 * MAX_CHARACTERS + 8)
-
-
-def _files_under(folder: str) -> Iterator[Path]:
-    """The files that are not hidden, and the links to folders, which are not followed."""
-
-    def fail(error: OSError) -> None:
-        raise error
-
-    for root, folders, files in os.walk(folder, onerror=fail):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from filter(Path.is_symlink, (Path(root, name) for name in folders))
-        yield from (Path(root, name) for name in sorted(files) if not name.startswith((".", "~$")))
+    return pipe.read(4 * MAX_CHARACTERS + 8 if form in (None, "text") else -1)
 
 
 def _checked(record: Record) -> Record:
     """Without its blank cells, such as a row of totals has."""
     if max([len(record.text), *(len(cell.prompt) for cell in record.cells)]) > MAX_CHARACTERS:
-        raise RowError(record.line or 0, f"its text is longer than the limit of {MAX_CHARACTERS:,} characters")
+        problem = f"its text is longer than the limit of {MAX_CHARACTERS:,} characters"
+        raise RowError(record.line, problem) if record.line else ValueError(problem)
     return replace(record, cells=[cell for cell in record.cells if cell.text.strip()])

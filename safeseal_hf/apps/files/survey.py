@@ -18,8 +18,12 @@ def count_texts(sources: Sequence[Source]) -> int:
         for source in sources:
             for record in source.records():
                 total += bool(record.cells)
-                if record.line and (record.note or not record.cells):
-                    say(f"{source.name}, line {record.line}: {record.note or 'passed over, as it holds no text'}.")
+                is_whole = source.is_document or source.format == "html"
+                if (record.line or is_whole) and (record.note or not record.cells):
+                    place = (
+                        f", line {record.line}" if record.line else f", {record.attachment}" * bool(record.attachment)
+                    )
+                    say(f"{source.name}{place}: {record.note or 'passed over, as it holds no text'}.")
     if not total:
         role = sources[0].selection.role
         raise InputError(f"{sources[0].name} holds no text" + (f" of the role {role!r}." if role else "."))

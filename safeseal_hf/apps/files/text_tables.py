@@ -37,8 +37,10 @@ def read_table(name: str, split: str, column: str, limit: int | None = None, enc
 
 def _rows(name: str, column: str, encoding: str | None) -> Iterator[dict[str, Any]]:
     source = source_of(name, Selection(), encoding=encoding)
-    if source.format == "text":
+    if source.format in ("text", "html"):
         return ({column: line.rstrip("\r\n")} for line in source.lines() if line.strip())
+    if source.is_document:
+        raise InputError(f"{name} is one document, and no table of texts.")
     records = source_of(name, Selection(column), encoding=encoding).records()
     return ({**record.fields, column: record.text} for record in records if record.fields and record.cells)
 

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from ...errors import InputError
+from ..files.formats import PACKED
 from ..files.key_files import is_key_file
+from ..files.packing import packing
 from ..files.sources import Source, status_of
 from .in_place import check_no_writer, check_unchanged
 from .permissions import PRIVATE, match_original, set_output_mode
@@ -49,6 +51,14 @@ def atomically(path: Path, source: Source | None = None, private: bool = False) 
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def output_file(path: Path, source: Source | None) -> Iterator[IO[bytes]]:
+    """As `atomically`, for marked text. It is packed if its name says so, or if it replaces a packed file."""
+    packs = path.name.lower().endswith(PACKED) or bool(source and source.is_packed and source.is_at(path))
+    with atomically(path, source) as file, packing(file) if packs else nullcontext(file) as stream:
+        yield cast(IO[bytes], stream)
 
 
 def write_atomically(path: Path, content: bytes, source: Source | None = None, private: bool = False) -> None:

@@ -1,1 +1,1 @@
-"""`safeseal serve`: an OpenAI-compatible proxy that marks replies, with routes to mark and to detect."""
+"""`safeseal serve`: a proxy that marks the replies of a model server, with routes to mark and to detect."""

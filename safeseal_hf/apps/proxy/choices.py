@@ -8,7 +8,7 @@ import torch
 from ...keys import SafeSealKey, key_for
 from ...marking.marker import CheckingMarker
 from ...marking.results import checked_requirement
-from ...marking.streaming.cutter import DEFAULT_LAG, cutter_for
+from ...marking.streaming.cutter import DEFAULT_LAG, checked_lag
 from ...schemes.base import Scheme, checked_strength
 from ...text.request import Limits
 from .bodies import Json
@@ -21,6 +21,7 @@ _OPTIONS: dict[str, type] = {
     "protect": list,
     "never_use": list,
     "language": str,
+    "json_fields": list,
     "skip": bool,
     "require": str,
     "lag": str,
@@ -38,21 +39,29 @@ class Choices:
     skip: bool = False
     require: str | None = None
     lag: str = DEFAULT_LAG
+    user: str | None = None
+
+    @property
+    def own_key(self) -> SafeSealKey:
+        return self.own_of(self.key)
+
+    def own_of(self, key: SafeSealKey) -> SafeSealKey:
+        return key_for(self.user, key)
 
     def marker(self) -> CheckingMarker:
-        return CheckingMarker(self.scheme, self.key, self.strength, self.device)
+        return CheckingMarker(self.scheme, self.own_key, self.strength, self.device)
 
     def changed_by(self, options: Json) -> "Choices":
         given = {name: _checked(name, value) for name, value in options.items() if value is not None}
         strength = checked_strength(given.get("strength", self.strength))
-        cutter_for(lag := given.get("lag", self.lag))
+        key_for(given.get("user"), self.key)
         return replace(
             self,
-            key=key_for(given.get("user"), self.key),
+            user=given.get("user"),
             strength=strength,
-            limits=self.limits.plus(given.get("protect"), given.get("never_use"), given.get("language")),
+            limits=self.limits.plus(*map(given.get, ("protect", "never_use", "language", "json_fields"))),
             skip=given.get("skip", False),
-            lag=lag,
+            lag=checked_lag(given.get("lag", self.lag)),
             require=checked_requirement(given.get("require", self.require)),
         )
 

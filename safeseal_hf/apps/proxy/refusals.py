@@ -1,4 +1,4 @@
-"""Errors, in the shape that OpenAI's clients read."""
+"""Errors, in the shape that the clients of OpenAI and of Anthropic read."""
 
 import json
 import logging
@@ -15,15 +15,19 @@ class Refusal(Exception):
     def __init__(self, status: int, code: str, message: str, param: str | None = None, retry_after: int = 0) -> None:
         super().__init__(message)
         kind = "server_error" if status >= 500 else "invalid_request_error"
-        self.body = {"error": {"message": message, "type": kind, "param": param, "code": code}}
+        self.error: dict[str, Any] = {"message": message, "type": kind, "param": param, "code": code}
         self._status, self._headers = status, {"retry-after": str(retry_after)} if retry_after else {}
 
     def response(self) -> Response:
-        return json_response(self.body, self._status, self._headers)
+        return json_response({"type": "error", "error": self.error}, self._status, self._headers)
 
 
 def invalid(message: str, param: str | None = None) -> Refusal:
     return Refusal(400, "invalid_value", message, param)
+
+
+def misshapen(why: object) -> Refusal:
+    return Refusal(502, "bad_upstream_reply", f"The upstream server's reply is withheld: {why}.")
 
 
 def json_response(body: Any, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:

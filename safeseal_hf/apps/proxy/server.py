@@ -1,55 +1,54 @@
 """Putting the server together."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 import uvicorn
 from fastapi import FastAPI
 
-from ...marking.watermarker import WARM_UP_TEXT
-from ...text.request import Request
-from .access import HourlyLimit, Secrets
+from ...keys import SafeSealKey
+from ..evidence.signing import SigningKey
+from .access import Secrets
 from .choices import Choices
-from .fields import Job
 from .guard import Guard
+from .marking.fields import Job
+from .marking.workers import Workers
 from .metrics import Metrics
 from .routes import PATHS, Routes
 from .upstream import Upstream
-from .workers import Workers
-
-_SHUTDOWN_SECONDS = 30
 
 
 @dataclass(frozen=True)
 class ServerSettings:
     choices: Choices
+    keys: Mapping[str, SafeSealKey]
+    """Those that detect, by name. The first is that of `choices`."""
     secrets: Secrets
     upstream: str | None
     most_requests: int
-    detects_an_hour: int
     passes_unmarked: bool
+    workers: int
+    drain_seconds: int
+    signing_key: SigningKey | None
 
 
 def make_server(settings: ServerSettings, host: str, port: int) -> uvicorn.Server:
     """The models load first, so that a server that answers is ready. There is no access log: a URL may hold text."""
-    app = _app(settings)
-    settings.choices.marker().mark(Request(WARM_UP_TEXT))
-    return uvicorn.Server(
-        uvicorn.Config(app, host, port, access_log=False, ws="none", timeout_graceful_shutdown=_SHUTDOWN_SECONDS)
-    )
+    options = {"access_log": False, "ws": "none", "timeout_graceful_shutdown": settings.drain_seconds}
+    return uvicorn.Server(uvicorn.Config(_app(settings), host, port, **options))  # type: ignore[arg-type]
 
 
 def _app(settings: ServerSettings) -> FastAPI:
-    metrics = Metrics()
-    job = Job(settings.choices, Workers(metrics), metrics, settings.passes_unmarked)
-    upstream = Upstream(settings.upstream, settings.secrets) if settings.upstream else None
-    routes = Routes(job, settings.secrets, upstream, HourlyLimit(settings.detects_an_hour))
+    metrics, upstream = Metrics(), Upstream(settings.upstream, settings.secrets) if settings.upstream else None
+    workers = Workers(settings.workers, settings.choices, list(settings.keys.values()), metrics)
+    job = Job(settings.choices, workers, metrics, settings.passes_unmarked)
+    routes = Routes(job, settings.keys, settings.secrets, upstream, settings.signing_key)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         yield
-        job.workers.close()
+        workers.close()
         if upstream:
             await upstream.close()
 

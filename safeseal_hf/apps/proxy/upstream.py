@@ -2,8 +2,8 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Iterator
-from contextlib import contextmanager
+from collections.abc import AsyncIterator, Awaitable, Iterator
+from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
 import httpx2
@@ -11,16 +11,17 @@ from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
 from ...errors import InputError
+from . import event_stream
 from .access import Secrets
-from .bodies import MOST_BYTES, Json, parse_object, whole
-from .refusals import Refusal, json_response, log_failure
-from .replies import Reply, misshapen
+from .apis.base import Reply
+from .bodies import Json, parse_object, whole
+from .event_stream import DONE, events_in, kept_alive
+from .headers import headers_for_caller, headers_for_upstream
+from .refusals import Refusal, json_response, log_failure, misshapen
+from .upstream_errors import error_in, is_error, named_parts
 
 _TIMEOUT = httpx2.Timeout(600, connect=10)
-_SENT = ("api-key", "idempotency-key", "openai-", "x-request-id", "x-client-request-id")
-_RETURNED = ("retry-after", "x-should-retry", "x-ratelimit-", "openai-", "x-request-id", "www-authenticate")
-_DONE = "[DONE]"
-_KEEP_ALIVE_SECONDS = 10
+_STREAM_HEADERS = {"cache-control": "no-cache", "x-accel-buffering": "no"}
 
 
 class Upstream:
@@ -37,29 +38,32 @@ class Upstream:
 
     async def passed(self, request: Request, path: str) -> Response:
         """For routes that generate no text."""
-        return await _as_it_is(await self._open(request, path, request.state.body))
+        response = await self._open(request, path, request.state.body)
+        return _like(response, await _content(response))
 
     async def marked(self, request: Request, path: str, body: Json, reply: Reply) -> Response:
-        response = await self._open(request, path, json.dumps(body).encode())
+        opening = asyncio.ensure_future(self._open(request, path, json.dumps(body).encode()))
+        request.state.cleanup.callback(opening.cancel)
+        if body.get("stream") and not (await asyncio.wait([opening], timeout=event_stream.KEEP_ALIVE_SECONDS))[0]:
+            return _stream(opening, reply, {})  # Some servers send no header until the model has finished thinking.
+        response = await opening
+        if not response.is_error and _is_stream(response):
+            return _stream(opening, reply, headers_for_caller(response))
+        content = await _content(response)
         if response.is_error:
-            return await _as_it_is(response)
-        headers = _returned(response)
-        if response.headers.get("content-type", "").startswith("text/event-stream"):
-            headers |= {"cache-control": "no-cache", "x-accel-buffering": "no"}
-            return StreamingResponse(_events(response, reply), headers=headers, media_type="text/event-stream")
+            with suppress(ValueError):
+                content = json.dumps(named_parts(parse_object(content))).encode()
+            return _like(response, content)
         with _failures():
-            given = parse_object(await whole(response.aiter_bytes()))
-        marked = {"error": given["error"]} if given.get("error") else await reply.whole(given)
-        return json_response(marked, headers=headers)
+            given = parse_object(content)
+        marked = await reply.whole(given) if reply.is_whole(given) or not is_error(given) else named_parts(given)
+        return json_response(marked, headers=headers_for_caller(response))
 
     async def _open(self, request: Request, path: str, content: bytes) -> httpx2.Response:
-        headers = {name: value for name, value in request.headers.items() if name.startswith(_SENT)}
-        if authorization := self._secrets.authorization_for(request.headers):
-            headers["authorization"] = authorization
-        encoded = {name: value.encode("latin-1") for name, value in headers.items()}
-        sent = [(name.encode(), value) for name, value in {**encoded, "content-type": b"application/json"}.items()]
+        headers = headers_for_upstream(request.headers, self._secrets)
+        query = [pair for pair in request.query_params.multi_items() if not self._secrets.is_in(pair[1])]
         with _failures():
-            opening = self._client.stream(request.method, path, content=content, headers=sent)
+            opening = self._client.stream(request.method, path, content=content, headers=headers, params=tuple(query))
             response: httpx2.Response = await request.state.cleanup.enter_async_context(opening)
         if not response.is_success and not response.is_error:
             raise misshapen(f"it has the status {response.status_code}, and redirects are not followed")
@@ -82,57 +86,55 @@ def _broken(how: str) -> Refusal:
     return Refusal(502, "upstream_failed", f"The connection to the upstream server failed: {how}.")
 
 
-def _returned(response: httpx2.Response) -> dict[str, str]:
-    return {name: value for name, value in response.headers.items() if name.startswith(_RETURNED) and value.isascii()}
+def _is_stream(response: httpx2.Response) -> bool:
+    return bool(response.headers.get("content-type", "").lower().startswith("text/event-stream"))
 
 
-async def _as_it_is(response: httpx2.Response) -> Response:
+async def _content(response: httpx2.Response) -> bytes:
     with _failures():
-        content = await whole(response.aiter_bytes())
-    return Response(content, response.status_code, _returned(response), response.headers.get("content-type"))
+        return await whole(response.aiter_bytes())
 
 
-async def _events(response: httpx2.Response, reply: Reply) -> AsyncIterator[bytes]:
+def _like(response: httpx2.Response, content: bytes) -> Response:
+    return Response(content, response.status_code, headers_for_caller(response), response.headers.get("content-type"))
+
+
+def _stream(opening: Awaitable[httpx2.Response], reply: Reply, headers: dict[str, str]) -> Response:
+    events = kept_alive(_events(opening, reply))
+    return StreamingResponse(events, headers=headers | _STREAM_HEADERS, media_type="text/event-stream")
+
+
+async def _events(opening: Awaitable[httpx2.Response], reply: Reply) -> AsyncIterator[bytes]:
     """The status has gone out already, so a failure is an event. Text that is held back by then is dropped."""
     try:
-        async for given in _chunks(response, reply):
-            if given is None:
-                yield b":\n\n"
-            elif given.get("error"):
-                yield _event({"error": given["error"]})
+        async for given in _bodies(await opening, reply):
+            if is_error(given):
+                yield reply.error(given["error"])
                 return
-            elif chunk := await reply.chunk(given):
-                yield _event(chunk)
-        if rest := await reply.rest():
-            yield _event(rest)
-        yield f"data: {_DONE}\n\n".encode()
+            async for event in reply.step(given):
+                yield event
+        async for event in reply.end():
+            yield event
     except Refusal as refusal:
-        yield _event(refusal.body)
+        yield reply.error(refusal.error)
     except Exception as error:
         log_failure(error)
-        yield _event(misshapen(f"it caused a {type(error).__name__}").body)
+        yield reply.error(misshapen(f"it caused a {type(error).__name__}").error)
 
 
-async def _chunks(response: httpx2.Response, reply: Reply) -> AsyncIterator[Json | None]:
-    """None stands for a silence, in which the caller's connection must be kept alive."""
-    events = aiter(httpx2.EventSource(response, MOST_BYTES))
+async def _bodies(response: httpx2.Response, reply: Reply) -> AsyncIterator[Json]:
+    """Each event's data. An error of any shape comes as an object with "error"."""
+    if response.is_error:
+        yield {"error": error_in(await _content(response))}
+    if not _is_stream(response):
+        raise misshapen("it is no stream of events")
     with _failures():
-        while True:
-            coming = asyncio.ensure_future(anext(events, None))
-            try:
-                while not (await asyncio.wait([coming], timeout=_KEEP_ALIVE_SECONDS))[0]:
-                    yield None
-            finally:
-                coming.cancel()
-            if (event := coming.result()) is None:
-                break
-            if (data := event.data.strip()) == _DONE:
+        async for name, data in events_in(response.aiter_bytes()):
+            if name == "error" or (data != DONE and is_error(body := parse_object(data))):
+                yield {"error": error_in(data, reply.originals)}
+            elif data == DONE and reply.may_end_at_done:
                 return
-            if data:
-                yield parse_object(data)
+            elif data != DONE:
+                yield {"type": name, **body} if name else body
     if not reply.is_finished:
         raise _broken("the stream ended early")
-
-
-def _event(body: Json) -> bytes:
-    return f"data: {json.dumps(body)}\n\n".encode()

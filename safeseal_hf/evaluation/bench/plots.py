@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure as Plot
 from matplotlib.ticker import PercentFormatter
 
-from .reported import reported
+from .reported import FOUND, reported
 from .results import Entry, Result
-from .tables import value_of
 
-_FOUND = "found_at_0.01"
+_RATES = {"detection_rate": "Detection rate (50% is chance)", FOUND: "Marked texts found at p ≤ 0.01"}
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195", "#8C6D31", "#444444")
 
 
@@ -18,7 +17,8 @@ class Point(NamedTuple):
     name: str
     quality: float
     detection: float
-    is_reported: bool = False
+    counts: tuple[int, int] | None = None
+    """The texts behind each of the two. None for a figure that is reported, and was not measured."""
 
 
 def plots_of(results: Sequence[Result]) -> dict[str, Plot]:
@@ -27,9 +27,7 @@ def plots_of(results: Sequence[Result]) -> dict[str, Plot]:
     pairs = [(r.method, r.entry("attacks")) for r in ran]
     points = [point for name, entry in pairs if (point := point_of(name, entry, entry))]
     printed = reported("continuations", "none")
-    plots = {
-        "trade-off": trade_off([*points, Point("The paper", printed["bertscore"], printed["detection_rate"], True)])
-    }
+    plots = {"trade-off": trade_off([*points, Point("The paper", printed["bertscore"], printed["detection_rate"])])}
     if by_length := [result for result in ran if result.study("length")]:
         plots["length"] = _length(by_length)
     if measured := next((result for result in ran if result.study("deviation by delta")), None):
@@ -37,25 +35,29 @@ def plots_of(results: Sequence[Result]) -> dict[str, Plot]:
     return plots
 
 
-def point_of(name: str, clean: Entry | None, tested: Entry | None, quality: str = "bertscore") -> Point | None:
+def point_of(
+    name: str, clean: Entry | None, tested: Entry | None, quality: str = "bertscore", rate: str = "detection_rate"
+) -> Point | None:
     """The mark's own quality, and its detection in `tested`, which may be under attack."""
-    values = value_of(clean, quality), value_of(tested, "detection_rate")
-    return None if values[0] is None or values[1] is None else Point(name, values[0], values[1])
+    across, up = clean.figures.get(quality) if clean else None, tested.figures.get(rate) if tested else None
+    return Point(name, across.value, up.value, (across.count, up.count)) if across and up else None
 
 
-def trade_off(points: Sequence[Point], quality: str = "BERTScore") -> Plot:
-    plot = Plot(figsize=(8, 4.6), layout="constrained")
-    axes = _axes(plot, 111, f"{quality} of the marked text", "Detection rate (50% is chance)")
+def trade_off(points: Sequence[Point], quality: str = "BERTScore", rate: str = "detection_rate") -> Plot:
+    """It grows with its legend, which has two columns."""
+    plot = Plot(figsize=(8, 4.2 + 0.13 * len(points)), layout="constrained")
+    axes = _axes(plot, 111, f"{quality} of the marked text", _RATES[rate])
     for number, point in enumerate(points):
-        colour, shape = _COLOURS[number % len(_COLOURS)], "osD^vPX"[number % 7]
-        style = {"facecolors": "none", "edgecolors": "black", "marker": "*", "s": 170} if point.is_reported else {}
-        label = _literal(point.name) + " (reported, not measured)" * point.is_reported
-        axes.scatter(point.quality, point.detection, label=label, **style or {"c": colour, "marker": shape, "s": 70})
-    axes.set_ylim(min([0.5, *(point.detection for point in points)]) - 0.04, 1.03)
+        style: dict[str, Any] = {"c": _COLOURS[number % len(_COLOURS)], "marker": "osD^vPX"[number % 7], "s": 70}
+        if not point.counts:
+            style = {"facecolors": "none", "edgecolors": "black", "marker": "*", "s": 170}
+        about = "n = {:,} across, {:,} up".format(*point.counts) if point.counts else "reported, not measured"
+        axes.scatter(point.quality, point.detection, label=f"{_literal(point.name, 22)} ({about})", **style)
+    axes.set_ylim(min([0.5 * (rate != FOUND), *(point.detection for point in points)]) - 0.04, 1.03)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title("Quality against detection: the top right is best", loc="left")
     if points:
-        plot.legend(loc="outside lower center", ncols=5, frameon=False, columnspacing=1.2)
+        plot.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return plot
 
 
@@ -63,13 +65,14 @@ def _length(results: Sequence[Result]) -> Plot:
     plot = Plot(figsize=(8, 4.6), layout="constrained")
     axes = _axes(plot, 111, "The first words of a marked text", "Found at p ≤ 0.01")
     for number, result in enumerate(results):
-        entries = [e for e in (*result.study("length"), result.entry("attacks")) if e and _FOUND in e.figures]
+        entries = [e for e in (*result.study("length"), result.entry("attacks")) if e and FOUND in e.figures]
         flagged = max((entry.figures["flagged_at_0.01"].value for entry in entries), default=0)
-        label = f"{_literal(result.method)} (unmarked flagged: up to {flagged:.1%})"
-        _line(axes, [entry.words for entry in entries], entries, _FOUND, label, _COLOURS[number % len(_COLOURS)])
+        count = min((entry.figures[FOUND].count for entry in entries), default=0)
+        label = f"{_literal(result.method, 14)} (n ≥ {count}; unmarked flagged ≤ {flagged:.1%})"
+        _line(axes, [entry.words for entry in entries], entries, FOUND, label, _COLOURS[number % len(_COLOURS)])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_title("Detection by length", loc="left")
-    plot.legend(loc="outside lower center", ncols=2, frameon=False)
+    plot.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return plot
 
 
@@ -103,6 +106,6 @@ def _axes(plot: Plot, place: int, across: str, up: str) -> Any:
     return axes
 
 
-def _literal(text: str) -> str:
+def _literal(text: str, longest: int = 40) -> str:
     """Matplotlib reads what stands between dollar signs as maths."""
-    return "".join(one for one in text[:40] if one.isprintable()).replace("$", r"\$")
+    return "".join(one for one in text[:longest] if one.isprintable()).replace("$", r"\$")

@@ -6,6 +6,8 @@ share of marked texts found.
 
 from typing import NamedTuple
 
+FOUND = "found_at_0.01"
+
 
 class Reported(NamedTuple):
     task: str
@@ -25,9 +27,9 @@ REPORTED = (
     Reported("continuations", "none", "Mistral", {"auc": 0.9937, "bertscore": 0.983}),
     Reported("summaries", "none", "", {"detection_rate": 0.984, "bertscore": 0.977}),
     # It does not say what share of the words was replaced. Its paraphraser is Dipper.
-    Reported("continuations", "substitution-30", "", {"detection_rate": 0.922}),
-    Reported("continuations", "paraphrase", "", {"detection_rate": 0.711}),
-    Reported("continuations", "sira", "", {"detection_rate": 0.192}),
+    Reported("continuations", "substitution-30", "", {FOUND: 0.922}),
+    Reported("continuations", "paraphrase", "", {FOUND: 0.711}),
+    Reported("continuations", "sira", "", {FOUND: 0.192}),
 )
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from .plan import ATTACKS
-from .reported import reported
+from .reported import FOUND, reported
 from .results import ALL, NO_ATTACK, Entry, Figure, Result
 
 _FORMS = {
@@ -68,7 +68,7 @@ def _main_rows(results: Sequence[Result]) -> Iterator[list[str]]:
         yield row("Summaries: BERTScore", "bertscore", "summaries")
     for attack in ATTACKS:
         if any(attacked := entries(attack)):
-            printed = reported("continuations", attack).get("detection_rate")
+            printed = reported("continuations", attack).get(FOUND)
             yield [f"Found at 1% after {attack}", *map(_found, attacked), shown("", printed)]
 
 

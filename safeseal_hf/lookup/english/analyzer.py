@@ -10,6 +10,7 @@ from ...models.checkpoints import DISTILROBERTA
 from ...models.encoder import Encoder, Expectation
 from ...models.precision import Precision, chosen_precision
 from ...models.vocabulary import Vocabulary
+from ...stopping import stop_if_unwanted
 from ...text.spans import Range, Spans
 from ...threads import once
 from ..analyzer import Analyzer
@@ -68,6 +69,7 @@ class EnglishAnalyzer(Analyzer[EnglishCandidate]):
 
     def _with_candidates(self, sites: Sequence[EnglishSite]) -> Iterator[EnglishSite]:
         for first in range(0, len(sites), _BATCH):
+            stop_if_unwanted()
             batch = sites[first : first + _BATCH]
             for site, found in zip(batch, candidates_at(batch, self.lexicon, self.encoder), strict=True):
                 yield replace(site, candidates=found)

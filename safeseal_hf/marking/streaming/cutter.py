@@ -9,10 +9,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...text.json_text import Piece
 from ...text.protection.code import looks_like_code
 from ...text.protection.markdown import SPECIAL_TOKEN
 from ...text.protection.wording import LONGEST_VERSE_LINE
+from ...text.request import Request
 from ...text.segments import LIST_MARK, SENTENCE_STOP
+from ..json_values import JsonPieces
 
 LONGEST_UNIT = 2_000
 DEFAULT_LAG = "sentence"
@@ -37,6 +40,10 @@ class Unit(NamedTuple):
     is_forced: bool = False
     """Whether it was cut only because it grew too long, and so may end anywhere."""
     is_last: bool = False
+    piece: Piece | None = None
+    """What it is, if it is part of a JSON text."""
+    lead: str = ""
+    """What stands before the stream's first unit of prose, or before a JSON value that the prompt has begun."""
 
 
 class Cutter:
@@ -112,7 +119,32 @@ class HoldingCutter(Cutter):
         return Unit("".join(unit.text for unit in held), is_last=True)
 
 
-def cutter_for(lag: object) -> Cutter:
+class StreamCutter:
+    """Cuts a request's stream: prose by its lag, and JSON at its values, each of which is held until it is whole."""
+
+    def __init__(self, request: Request, lag: str = DEFAULT_LAG) -> None:
+        self._prose = Cutter() if checked_lag(lag) == DEFAULT_LAG else HoldingCutter()
+        self._pieces, self._lead = JsonPieces(request), request.lead
+
+    @property
+    def is_json(self) -> bool:
+        return bool(self._pieces.is_json)
+
+    def feed(self, chunk: str, is_last: bool = False) -> Iterator[Unit]:
+        for piece in self._pieces.feed(chunk, is_last):
+            if piece.kind == "other":
+                yield from map(self._led, self._prose.feed(piece.text))
+            elif piece.text:
+                yield Unit(piece.text, piece=piece, lead=self._pieces.lead_of(piece))
+        if is_last:
+            yield self._led(self._prose.rest())
+
+    def _led(self, unit: Unit) -> Unit:
+        lead, self._lead = "" if self.is_json else self._lead, ""
+        return unit._replace(lead=lead)
+
+
+def checked_lag(lag: object) -> str:
     if lag not in LAGS:
         raise InputError(f"lag must be {' or '.join(map(repr, LAGS))}.")
-    return Cutter() if lag == DEFAULT_LAG else HoldingCutter()
+    return str(lag)

@@ -7,34 +7,87 @@ from dataclasses import replace
 from ...errors import InputTypeError
 from ...inputs import MAX_CHARACTERS
 from ...schemes.base import Edited
-from ...text.edits import Edit
+from ...text.edits import Edit, Replacement, apply_replacements
 from ...text.request import Request
 from ...text.segments import WORD
 from ..marker import CheckingMarker
-from ..results import MarkedText, Status, required
-from .cutter import DEFAULT_LAG, Unit, cutter_for
+from ..results import MarkedText, Status, as_json, required
+from .cutter import DEFAULT_LAG, StreamCutter, Unit
 from .window import Window
 
 _FEWEST_WORDS = 4
 _UNSPACED = re.compile(r"\S*")
 
 
+class UnitMarker:
+    """The costly half of a stream. `request` gives the limits and the prompt."""
+
+    def __init__(self, marker: CheckingMarker, request: Request) -> None:
+        self._checker, self._request = marker, replace(request, lead="")
+        self._begin("")
+
+    def _begin(self, lead: str) -> None:
+        self._window = Window(lead)
+        self._marker = self._checker.open_stream(self._window.text)
+
+    def replacements_in(self, unit: Unit) -> list[Replacement]:
+        """At offsets in the unit."""
+        if unit.piece:
+            return self._checker.replacements_in(unit.piece, replace(self._request, lead=unit.lead))
+        if unit.lead:
+            self._begin(unit.lead)
+        is_open = not unit.is_forced and len(WORD.findall(unit.text)) >= _FEWEST_WORDS
+        replacements = self._in_prose(unit.text, may_go_on=not unit.is_last) if is_open else []
+        if dropped := self._window.add(apply_replacements(unit.text, replacements)[0]):
+            self._marker.forget(*dropped)
+        return replacements
+
+    def _in_prose(self, text: str, may_go_on: bool) -> list[Replacement]:
+        window, start = self._window, len(self._window.text)
+        unfinished = _UNSPACED.match(text) if window.text[-1:].strip() else None  # The rest of a word that was cut.
+        settled = start + (unfinished.end() if unfinished else 0)
+        request = replace(self._request, text=window.text + text, settled=settled, may_go_on=may_go_on)
+        return [(one.start - start, one.end - start, one.replacement) for one in self._marker.mark(request).edits]
+
+
+class Ledger:
+    """What a stream has taken and given out. It keeps no more text than a detector takes."""
+
+    def __init__(self) -> None:
+        self.taken = self.given = 0
+        self.edits: list[Edit] = []
+        self._pieces: list[str] = []
+
+    def add(self, text: str, replacements: Iterable[Replacement] = ()) -> str:
+        """Returns the text with its replacements made."""
+        (piece, edits), old, new = apply_replacements(text, replacements), self.taken, self.given
+        self.edits += (
+            replace(e, start=e.start + old, end=e.end + old, new_start=e.new_start + new, new_end=e.new_end + new)
+            for e in edits
+        )
+        if new < MAX_CHARACTERS:
+            self._pieces.append(piece)
+        self.taken, self.given = old + len(text), new + len(piece)
+        return piece
+
+    def edited(self) -> Edited:
+        return Edited("".join(self._pieces), list(self.edits))
+
+
 class MarkingStream:
-    """Marks a stream, one unit behind. `request` gives the limits, the prompt and the lead, and its text is unused."""
+    """Marks a stream, one unit behind."""
 
     def __init__(self, marker: CheckingMarker, request: Request, lag: str = DEFAULT_LAG) -> None:
-        self._request, self._cutter, self._window = replace(request, lead=""), cutter_for(lag), Window(request.lead)
-        self._checker, self._marker = marker, marker.open_stream(self._window.text)
-        self._taken = self._given = 0
-        self._pieces: list[str] = []
+        self._checker, self._language = marker, request.limits.language
+        self._cutter, self._marker, self._ledger = StreamCutter(request, lag), UnitMarker(marker, request), Ledger()
         self._result: MarkedText | None = None
-        self.edits: list[Edit] = []
+        self.edits = self._ledger.edits
 
     def result(self) -> MarkedText:
-        """Tests the text given out so far, which costs a detection. It keeps no more text than a detector takes."""
+        """Tests the text given out so far, which costs a detection."""
         if not self._result:
-            edited = Edited("".join(self._pieces), list(self.edits))
-            self._result = self._checker.checked(edited, self._request.limits.language)
+            result = self._checker.checked(self._ledger.edited(), self._language)
+            self._result = as_json(result) if self._cutter.is_json else result
         return self._result
 
     def feed(self, chunk: str) -> str:
@@ -44,36 +97,14 @@ class MarkingStream:
     def pieces(self, chunk: object) -> Iterator[str]:
         if not isinstance(chunk, str):
             raise InputTypeError(f"A stream's chunks must be str, not {type(chunk).__name__}.")
-        return map(self.mark, self._cutter.feed(chunk))
+        return map(self._mark, self._cutter.feed(chunk))
 
     def finish(self) -> str:
-        return self.mark(self._cutter.rest())
+        return "".join(map(self._mark, self._cutter.feed("", is_last=True)))
 
-    def mark(self, unit: Unit) -> str:
-        """The costly step, for a caller that does its own cutting."""
-        window, piece = self._window, unit.text
-        if not unit.is_forced and len(WORD.findall(piece)) >= _FEWEST_WORDS:
-            piece = self._marked(unit.text, may_go_on=not unit.is_last)
-        if dropped := window.add(piece):
-            self._marker.forget(*dropped)
-        if piece and self._given < MAX_CHARACTERS:
-            self._pieces.append(piece)
-            self._result = None
-        self._taken, self._given = self._taken + len(unit.text), self._given + len(piece)
-        return piece
-
-    def _marked(self, text: str, may_go_on: bool) -> str:
-        window, start = self._window, len(self._window.text)
-        unfinished = _UNSPACED.match(text) if window.text[-1:].strip() else None  # The rest of a word that was cut.
-        settled = start + (unfinished.end() if unfinished else 0)
-        request = replace(self._request, text=window.text + text, settled=settled, may_go_on=may_go_on)
-        marked = self._marker.mark(request)
-        old, new = self._taken - start, self._given - start
-        self.edits += (
-            replace(e, start=e.start + old, end=e.end + old, new_start=e.new_start + new, new_end=e.new_end + new)
-            for e in marked.edits
-        )
-        return marked.text[start:]
+    def _mark(self, unit: Unit) -> str:
+        self._result = None if unit.text else self._result
+        return self._ledger.add(unit.text, self._marker.replacements_in(unit))
 
 
 class MarkedPieces(Iterator[str]):

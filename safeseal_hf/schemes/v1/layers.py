@@ -1,21 +1,17 @@
 """The tests of both layers together, for one text and for a corpus."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from ...lookup.english.table import EnglishTable
-from ..base import OTHER_LANGUAGE, SMALLEST_P, TOO_FEW_SITES, KeyedTest, Layers, Rank, Score, Share, Suspect
+from ..base import OTHER_LANGUAGE, TOO_FEW_SITES, KeyedTest, Layers, Rank, Score, Share, Suspect
 from ..tables import suspect_of
 from .preference.clues import shifted_links
 from .preference.listed import ListedTest, follows_lists
 from .preference.p_values import RivalTest
 from .preference.pooling import RivalPool
-from .seal.finding import WindowTest, hash_of
+from .seal.finding import WholePool, WindowTest
 from .shares import Shares
-
-_WHOLE_HASH = 2e-4
-"""In a corpus, a text counts as sealed if the hash of all of it is at most this."""
 
 
 @dataclass
@@ -85,24 +81,16 @@ class TextTest(BothLayers):
 
 
 class LayerPool:
-    """Distinct texts have independent hashes, so the number that are sealed whole is binomial."""
-
     def __init__(self) -> None:
-        self._words, self._digests, self._word_count = RivalPool(), set[str](), 0
+        self._words, self._seals, self._word_count = RivalPool(), WholePool(), 0
 
     def add(self, share: Share, words: int) -> None:
-        self._digests.update(row[0] for row in share if len(row) == 1)
+        self._seals.digests.update(row[0] for row in share if len(row) == 1)
         self._words.add([row for row in share if len(row) > 1], words)
         self._word_count += words
 
     def test(self) -> KeyedTest:
-        return BothLayers(self._words.test(), self._seal_p_value, self._word_count)
-
-    def _seal_p_value(self, rank: Rank) -> float:
-        """The chance that some set of as many texts is all sealed bounds the binomial's tail."""
-        count, sealed = len(self._digests), sum(hash_of(digest, rank) <= _WHOLE_HASH for digest in self._digests)
-        log_sets = math.lgamma(count + 1) - math.lgamma(sealed + 1) - math.lgamma(count - sealed + 1)
-        return max(SMALLEST_P, math.exp(min(0.0, log_sets + sealed * math.log(_WHOLE_HASH))))
+        return BothLayers(self._words.test(), self._seals.p_value, self._word_count)
 
 
 def suspect_in(text: str, table: EnglishTable) -> Suspect:

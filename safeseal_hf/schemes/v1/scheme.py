@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from ...errors import InputError
 from ...text.request import Request
-from ..base import Pool, Rank, SealTest, Suspect
+from ..base import Pool, Rank, SealPool, SealTest, Suspect
 from ..clues import Clues, KeyedClues
 from ..tables import Setting, TableMarker
-from .seal.finding import WindowTest
+from .seal.finding import WholePool, WindowTest
 from .strengths import BUDGETS
 
 if TYPE_CHECKING:
@@ -53,6 +53,9 @@ class V1Scheme:
 
     def seal_test(self, text: str) -> SealTest:
         return WindowTest(text)
+
+    def seal_pool(self) -> SealPool:
+        return WholePool()
 
     def pool(self) -> Pool:
         from .layers import LayerPool

@@ -19,8 +19,8 @@ _BRIDGED_GAP = 3
 class CopyIndex:
     """A text that a reply may copy from. A stream asks it about every sentence, so it is indexed once."""
 
-    def __init__(self, text: str = "") -> None:
-        self._words = words_of(text)
+    def __init__(self, text: str = "", besides: "CopyIndex | None" = None) -> None:
+        self._words: list[str] = [*(besides._words if besides else ()), *words_of(text)]
         self.words = frozenset(self._words)
 
     @cached_property

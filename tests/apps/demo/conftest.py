@@ -4,6 +4,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from importlib.metadata import version
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +16,17 @@ QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networ
 @pytest.fixture(scope="module")
 def script():
     return "<script>window.ran = 1</script> <img src=x onerror='window.ran = 1'> ${window.ran = 1} {{value}}"
+
+
+def python_for(space):
+    """With SAFESEAL_TEST_INSTALLS set, as in CI, a new environment that has the Space's requirements alone."""
+    if not os.environ.get("SAFESEAL_TEST_INSTALLS"):
+        return sys.executable
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", space.parent / "venv"], check=True)
+    python, torch = space.parent / "venv/bin/python", f"torch=={version('torch').partition('+')[0]}"
+    pip = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet"]
+    subprocess.run([*pip, "--requirement", space / "requirements.txt", torch], check=True)
+    return python
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +43,7 @@ def demo(tmp_path_factory, script):
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
     environment = {**os.environ, "GRADIO_SERVER_PORT": str(port), "PYTHONUNBUFFERED": "1"}
-    with subprocess.Popen([sys.executable, "app.py"], cwd=space, env=environment, stdout=subprocess.PIPE) as server:
+    with subprocess.Popen([python_for(space), "app.py"], cwd=space, env=environment, stdout=subprocess.PIPE) as server:
         try:
             assert any(f"http://127.0.0.1:{port}".encode() in line for line in server.stdout)
             yield SimpleNamespace(url=f"http://127.0.0.1:{port}", space=space, store=space / "safeseal-demo")
@@ -54,8 +66,8 @@ def visit(browser, demo):
     """No visit may run a user's script. What a page asks of other hosts never leaves the browser."""
     pages = []
 
-    def open_tab(name):
-        pages.append(page := browser.new_page(viewport={"width": 1280, "height": 900}))
+    def open_tab(name, width=1280):
+        pages.append(page := browser.new_page(viewport={"width": width, "height": 900}))
         page.route(lambda url: not url.startswith(demo.url), lambda route: route.abort())
         page.goto(demo.url)
         expect(page.get_by_text("Your throw-away key has")).to_be_visible()

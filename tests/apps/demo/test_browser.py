@@ -4,6 +4,13 @@ import re
 
 from playwright.sync_api import expect
 
+PHONE = 390
+ITALIAN = "Molte persone cercano spesso di comprare una casa, anche se per la maggior parte di loro è difficile. " * 3
+
+
+def fits(page):
+    return page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
@@ -41,7 +48,59 @@ def test_a_visitor_marks_attacks_and_detects(visit, essay, report, script):
     page.get_by_label("Text to test").fill(script)
     press(page, "Detect")
     expect(page.locator("#found .notice")).to_contain_text("too little to tell")
-    expect(page.locator("#found .text")).to_have_text(script)
+    expect(page.locator("#found .text").last).to_have_text(script)
+    page.get_by_label("Text to test").fill(ITALIAN)
+    press(page, "Detect")
+    expect(page.locator("#found .notice")).to_contain_text("This language carries no mark")
+
+
+def test_on_a_phone_one_changed_word_breaks_one_seal_and_the_old_verdict_goes(visit, long_text):
+    page, found = visit("Try it", PHONE), "#found"
+    page.locator("#text textarea").fill(long_text[:5_000])
+    page.get_by_label("strong").check()
+    press(page, "Mark")
+    expect(page.locator("#compared .working")).to_contain_text("Marking")
+    expect(page.locator("#compared .notice")).to_contain_text("Marked:")
+    press(page, "Detect")
+    expect(page.locator(f"{found} .notice")).to_contain_text("your key under scheme v1")
+    sealed = page.locator(f"{found} .sealed .text").all_inner_texts()
+    assert len(sealed) > 1
+    box, start = page.get_by_label("Text to test"), sealed[0][:40]
+    box.fill(box.input_value().replace(start, start.replace(" ", " very ", 1)))
+    expect(page.locator(f"{found} .new")).to_have_text("very")
+    expect(page.locator(f"{found} .notice")).to_have_count(0)
+    press(page, "Detect")
+    before, after = (page.locator(f"{found} .pane").nth(side) for side in (0, 1))
+    expect(after.locator(".sealed .text")).to_have_text(sealed[1:])
+    expect(before.locator(".sealed")).to_have_count(len(sealed))
+    assert fits(page)
+
+
+def test_a_visitor_uploads_a_document(visit, script, tmp_path):
+    page = visit("Try it")
+
+    def upload(name, content):
+        (tmp_path / name).write_text(content)
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Or upload a document").click()
+        chooser.value.set_files(tmp_path / name)
+
+    upload("a.eml", f"From: a@example.org\nContent-Type: text/html\n\n<p>A <b>short</b> mail.</p>{script[:32]}")
+    expect(page.get_by_label("Text to test")).to_have_value("A **short** mail.")
+    upload("b.pdf", "No PDF.")
+    expect(page.locator("#found .notice")).to_contain_text("Nothing was readb.pdf: it is damaged")
+
+
+def test_on_a_phone_the_leaderboard_scrolls_by_itself_and_explains_its_terms(visit):
+    page = visit("Leaderboard", PHONE)
+    expect(page.locator("#plot img")).to_be_visible()
+    assert fits(page)
+    assert page.locator("#board .scrolls").evaluate("table => table.scrollWidth > table.clientWidth")
+    for words in ("lexical watermark", "DeepTextMark", "p: the p-value", "n = 18"):
+        expect(page.locator("#board")).to_contain_text(words)
+    choose(page, "Attack", "paraphrase")
+    expect(page.locator("#board tr.reported td").nth(3)).to_have_text("71.1%")
+    expect(page.locator("#board tr.reported td").nth(5)).to_be_empty()
 
 
 def test_the_papers_scheme_takes_its_settings_and_has_a_limit(visit):
@@ -53,6 +112,9 @@ def test_the_papers_scheme_takes_its_settings_and_has_a_limit(visit):
     page.locator("#text textarea").fill("The old farmer sold his big house.")
     press(page, "Mark")
     expect(page.locator("#compared .text .new").first).to_be_visible()
+    page.get_by_label("v1", exact=True).check()
+    expect(page.locator("#under")).to_contain_text("tests scheme paper")
+    page.get_by_label("paper", exact=True).check()
     page.get_by_role("spinbutton", name=re.compile("least similarity")).fill("1")
     press(page, "Mark")
     expect(page.locator("#compared .notice")).to_contain_text("Left unchanged")
@@ -65,6 +127,7 @@ def test_a_model_writes_a_text_on_request(visit):
     page.get_by_text("Or let a small model write one").click()
     page.get_by_label("Prompt").fill("Say hello.")
     press(page, "Generate")
+    expect(page.locator("#writing")).to_contain_text("Writing")
     expect(text).not_to_have_value(example)
 
 
@@ -109,7 +172,7 @@ def test_the_leaderboard_filters_its_results_and_checks_a_submission(visit, demo
 
 
 def test_rating_is_blind_and_the_votes_name_the_methods(visit, demo, script):
-    page = visit("Rate")
+    page = visit("Rate", PHONE)
     expect(page.locator("#pair .text").first).to_contain_text(script)
     page.get_by_label("Head to head").check()
     expect(page.locator("#pair .text")).to_have_count(3)
@@ -119,8 +182,14 @@ def test_rating_is_blind_and_the_votes_name_the_methods(visit, demo, script):
     expect(page.locator("#pair")).to_contain_text("no more pairs")
     page.get_by_label("Side by side").check()
     expect(page.locator("#pair .text")).to_have_count(2)
-    press(page, "About the same")
+    page.wait_for_timeout(700)
+    page.get_by_role("button", name="About the same").dblclick(delay=120)
     expect(page.locator("#tally")).to_contain_text("Votes so far: 2")
+    waiting = page.locator("#pair").inner_text()
+    page.reload()
+    page.get_by_role("tab", name="Rate").click()
+    expect(page.locator("#tally")).to_contain_text("Votes so far: 2")
+    assert page.locator("#pair").inner_text() == waiting
     with page.expect_download() as download:
         page.get_by_text("Download your votes").click()
     kept = (demo.store / "votes.csv").read_text()

@@ -1,4 +1,5 @@
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -16,6 +17,15 @@ def test_each_rater_gets_every_pair_once_in_another_order_and_on_either_side(tmp
     sides = Counter(pair.a.method == ORIGINAL for order in orders for pair in order)
     assert 0.4 < sides[True] / sides.total() < 0.6
     assert not (tmp_path / "votes.csv").exists()
+
+
+def test_a_pair_takes_one_vote_however_many_arrive(tmp_path):
+    study = Study(read_samples(DATA / "texts"), tmp_path / "votes.csv", DATA)
+    turn = (rater := study.rater(None)).turn(SIDE_BY_SIDE)
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda choice: study.vote(study.rater(rater.secret), turn, choice, "yes"), ["a", "b", "tie"]))
+    assert len((tmp_path / "votes.csv").read_text().splitlines()) == 1 + len(rater.votes) == 2
+    assert study.rater(rater.id) is not rater
 
 
 def test_no_original_is_shown_unless_both_texts_come_from_it(tmp_path):

@@ -2,10 +2,13 @@
 
 import asyncio
 import json
+import re
 import threading
 import time
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
+import anthropic
 import openai
 import pytest
 import torch
@@ -13,13 +16,13 @@ import uvicorn
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import StreamingResponse
 
-from safeseal_hf.apps.proxy.access import Secrets
+from safeseal_hf.apps.proxy.access import Partner, Secrets
 from safeseal_hf.apps.proxy.choices import Choices
 from safeseal_hf.apps.proxy.server import ServerSettings, make_server
 from safeseal_hf.schemes.v1.scheme import V1
 from safeseal_hf.text.request import Limits
 
-SECRETS = Secrets("the-owners-long-token", "the-partners-long-token")
+OWNER, PARTNER = "the-owners-long-token", "the-partners-long-token"
 
 
 def wait_until(condition):
@@ -55,7 +58,9 @@ def upstream():
         server.open_replies += 1
         try:
             for event in script["events"]:
-                yield f"data: {event if isinstance(event, str) else json.dumps(event, ensure_ascii=False)}\r\n\r\n"
+                data = event if isinstance(event, str) else json.dumps(event, ensure_ascii=False)
+                name = f"event: {event['type']}\r\n" if isinstance(event, dict) and "type" in event else ""
+                yield data if script.get("is_raw") else f"{name}data: {data}\r\n\r\n"
                 await asyncio.sleep(script.get("pause", 0))
             if script.get("then") == "hang":
                 await asyncio.Future()
@@ -67,6 +72,7 @@ def upstream():
         body = json.loads(await request.body() or "{}")
         server.seen.append((request.url.path, dict(request.headers), body))
         script = body.get("script", {"reply": {"data": []}})
+        await asyncio.sleep(script.get("delay", 0))
         if "events" in script:
             headers = {"content-length": "99999999"} if script.get("then") == "die" else {}
             return StreamingResponse(
@@ -87,16 +93,22 @@ def start(key, upstream):
     def start_proxy(**changes):
         settings = {
             "choices": Choices(key, V1, "balanced", Limits(), torch.device("cpu")),
-            "secrets": SECRETS,
+            "keys": {"current": key},
+            "secrets": Secrets(OWNER, [Partner("partner", PARTNER, 2)]),
             "upstream": upstream.url,
             "most_requests": 64,
-            "detects_an_hour": 2,
+            "workers": 1,
+            "drain_seconds": 30,
+            "signing_key": None,
             "passes_unmarked": False,
         }
         server = stack.enter_context(running(make_server(ServerSettings(**settings | changes), "127.0.0.1", 0)))
-        for name, token in (("owner", SECRETS.token), ("partner", SECRETS.detect_token), ("anyone", "their-own-key")):
+        for name, token in (("owner", OWNER), ("partner", PARTNER), ("anyone", "their-own-key")):
             client = openai.OpenAI(base_url=f"{server.url}/v1", api_key=token, max_retries=0, timeout=300)
             setattr(server, name, stack.enter_context(client))
+        client = anthropic.Anthropic(base_url=server.url, api_key="their-own-key", max_retries=0, timeout=300)
+        server.anthropic = stack.enter_context(client)
+        server.metrics = lambda: server.owner.get(f"{server.url}/metrics", cast_to=str)
         return server
 
     with ExitStack() as stack:
@@ -130,6 +142,48 @@ def chat():
         )
 
     return ask
+
+
+@pytest.fixture(scope="session")
+def in_pieces():
+    return _parts
+
+
+@pytest.fixture(params=[False, True], ids=["whole", "streamed"])
+def stream(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def short(essay):
+    return essay.split("\n")[0] + "\u2028é"
+
+
+@pytest.fixture(scope="session")
+def as_marked(marker, key):
+    @cache
+    def mark(text, stream):
+        marked = "".join(marker.stream([text], key)) if stream else marker.mark(text, key).text
+        assert marked != text
+        return marked
+
+    return mark
+
+
+@pytest.fixture(scope="session")
+def leaks():
+    """The places at which some bytes have a text's unmarked wording, where its marked form has another."""
+
+    def words(text):
+        return re.findall(r"[a-z]+", text.lower())
+
+    def find(content, original, marked):
+        old, new, sent = words(original), " ".join(words(marked)), " ".join(words(content.decode()))
+        runs = [run for at in range(len(old) - 2) if (run := " ".join(old[at : at + 3])) not in new]
+        assert runs
+        return [run for run in runs if run in sent]
+
+    return find
 
 
 def _parts(value):

@@ -37,7 +37,8 @@ def raw(proxy, method, path, body=None, **headers):
         ({"store": True}, "store would give out"),
         ({"modalities": ["text", "audio"]}, "modalities would give out"),
         ({"return_token_ids": True}, "return_token_ids would give out"),
-        ({"structured_outputs": {"regex": ".*"}}, "needs an authenticated skip"),
+        ({"background": True}, "background would give out"),
+        ({"include": ["message.output_text.logprobs"]}, "include would give out"),
         ({"n": 129}, "from 1 to 128"),
         ({"safeseal": {"strength": "huge"}}, "Unknown strength"),
         ({"safeseal": {"skip": "no"}}, "true or false"),
@@ -56,7 +57,9 @@ def test_only_known_routes_reach_the_upstream(proxy, upstream):
     assert list(proxy.anyone.models.list()) == []
     before = len(upstream.seen)
     with pytest.raises(openai.NotFoundError, match="only where it can mark"):
-        proxy.anyone.responses.create(model="m", input="Hello")
+        proxy.anyone.audio.speech.create(model="m", input="Hello", voice="a")
+    with pytest.raises(openai.NotFoundError, match="stored response has no watermark"):
+        proxy.anyone.responses.retrieve("resp_1")
     for path in (
         "/v1/chat/completions",
         "/v1/chat/completions/a",
@@ -68,7 +71,7 @@ def test_only_known_routes_reach_the_upstream(proxy, upstream):
 
 
 def test_tokens_stay_here_and_an_upstream_key_needs_one(proxy, start, upstream):
-    keyed = start(secrets=Secrets(proxy.owner.api_key, None, "the-upstreams-key"))
+    keyed = start(secrets=Secrets(proxy.owner.api_key, (), "the-upstreams-key"))
     for client, sent in ((proxy.anyone, "their-own-key"), (proxy.owner, ""), (keyed.owner, "the-upstreams-key")):
         client.models.list()
         assert upstream.seen[-1][1].get("authorization", "").removeprefix("Bearer ") == sent

@@ -21,16 +21,6 @@ def gathered(reply):
     return [choices[index] for index in sorted(choices)]
 
 
-@pytest.fixture(params=[False, True], ids=["whole", "streamed"])
-def stream(request):
-    return request.param
-
-
-@pytest.fixture(scope="module")
-def short(essay):
-    return essay.split("\n")[0] + "\u2028é"
-
-
 @pytest.fixture
 def expected(marker, key, stream):
     def mark(text, key=key, **options):
@@ -56,18 +46,108 @@ def test_fields_that_are_not_known_are_dropped(proxy, chat, stream, short):
     choice = {"index": 0, "delta" if stream else "message": message, "token_ids": [1], "logprobs": {"content": short}}
     body = {"choices": [{**choice, "finish_reason": "stop"}], "__verbose": short, "usage": {"total_tokens": 9}}
     reply = chat(proxy.anyone, stream=stream, script={"events": [body]} if stream else {"reply": body})
-    (given,) = (part.to_dict() for part in (reply if stream else [reply]))
-    assert given.keys() == {"choices", "usage"}
-    assert given["choices"][0].keys() == {"index", "finish_reason", "logprobs", "delta" if stream else "message"}
-    assert json.dumps(short) not in json.dumps(given)
+    parts = [part.to_dict() for part in (reply if stream else [reply])]
+    assert {name for part in parts for name in part} == {"choices", "usage"}
+    assert parts[0]["choices"][0].keys() == {"index", "finish_reason", "logprobs", "delta" if stream else "message"}
+    assert json.dumps(short) not in json.dumps(parts)
 
 
-def test_json_passes_but_prose_that_ignores_json_mode_does_not(proxy, chat, stream, expected, short):
-    data = f"\n{json.dumps({'a': short})}"
+def test_the_prose_in_json_is_marked_and_other_json_is_counted(start, chat, stream, as_marked, expected, short):
+    proxy, data = start(), {"id": 1.50, "title": "Many people often try.", "items": [{"body": short}]}
+    messages = [{"content": f"\n{json.dumps(data)}"}, {"content": short}, {"content": '{"a": "A big house."}'}]
     mode = {"response_format": {"type": "json_object"}}
-    first, second = gathered(chat(proxy.owner, {"content": data}, {"content": short}, stream=stream, **mode))
-    assert (first["content"], first["watermark"]["skipped"]) == (data, "the reply is JSON")
+    first, second, third = gathered(chat(proxy.owner, *messages, stream=stream, **mode))
+    assert first["content"] == "\n" + json.dumps({**data, "items": [{"body": as_marked(short, False)}]})
     assert second["content"] == expected(short)
+    assert (third["content"], third["watermark"]["skipped"]) == (messages[2]["content"], "the reply is JSON")
+    assert 'safeseal_unmarked_total{reason="json"} 1.0' in proxy.metrics()
+
+
+@pytest.mark.parametrize("opening", ["[", '{"a": ', '["', '{"a": 1}\n\n', "[1] "])
+def test_opening_like_json_switches_no_mark_off(proxy, chat, stream, short, opening):
+    mode = {"response_format": {"type": "json_object"}}
+    (reply,) = gathered(chat(proxy.owner, {"content": opening + short}, stream=stream, **mode))
+    assert reply["content"].startswith(opening)
+    assert reply["watermark"]["edit_count"] > 1
+
+
+def test_nor_does_a_prefill_that_opens_like_json(proxy, stream, short):
+    for prefill in ("[", '{"body": "'):
+        messages = [{"role": "user", "content": "Hi"}, {"role": "assistant", "content": prefill}]
+        body = {"choices": [{"delta" if stream else "message": {"content": short}, "finish_reason": "stop"}]}
+        options = {"stream": stream, "extra_body": {"script": {"events": [body]} if stream else {"reply": body}}}
+        (reply,) = gathered(proxy.owner.chat.completions.create(model="m", messages=messages, **options))
+        assert reply["watermark"]["edit_count"] > 1
+
+
+def test_a_value_never_grows_past_its_schemas_length(proxy, chat, as_marked, essay):
+    text = next(line for line in essay.splitlines() if line and len(as_marked(line, False)) > len(line))
+    schema = {"type": "json_schema", "json_schema": {"schema": {"properties": {"a": {"maxLength": len(text)}}}}}
+    (reply,) = gathered(chat(proxy.anyone, {"content": json.dumps({"a": text})}, response_format=schema))
+    assert json.loads(reply["content"]) == {"a": text}
+
+
+def test_a_grammars_short_reply_passes_and_its_long_one_is_withheld(start, chat, stream, short):
+    proxy, label = start(), "Many people often try to buy a large house."
+    (reply,) = gathered(chat(proxy.anyone, {"content": label}, stream=stream, guided_regex=".*"))
+    (chosen,) = gathered(chat(proxy.anyone, {"content": short}, stream=stream, structured_outputs={"choice": [short]}))
+    assert (reply["content"], chosen["content"]) == (label, short)
+    assert 'safeseal_unmarked_total{reason="grammar"} 2.0' in proxy.metrics()
+    with pytest.raises(openai.APIError, match="could break its grammar"):
+        gathered(chat(proxy.anyone, {"content": short}, stream=stream, grammar="root ::= .*"))
+
+
+def test_parts_of_the_content_are_marked_as_one_text(proxy, chat, stream, expected, short):
+    picture = {"type": "image_url", "image_url": {"url": "a"}}
+    parts = [{"type": "text", "text": short[:150], "raw": short}, {"type": "text", "text": short[150:]}, picture]
+    choices = [{"delta": {"content": [part]}} for part in parts] if stream else [{"message": {"content": parts}}]
+    bodies = [{"choices": [choice]} for choice in choices]
+    reply = chat(
+        proxy.anyone, stream=stream, script={"events": [*bodies, "[DONE]"]} if stream else {"reply": bodies[0]}
+    )
+    given = (
+        [part for one in reply for part in one.choices[0].delta.content] if stream else reply.choices[0].message.content
+    )
+    assert given.pop() == picture
+    assert {name for part in given for name in part} == {"type", "text"}
+    assert "".join(part["text"] for part in given) == expected(short)
+
+
+@pytest.mark.parametrize("signature", ["abc", None])
+def test_reasoning_in_blocks_is_kept_if_signed_and_else_marked(
+    proxy, chat, stream, in_pieces, as_marked, short, signature
+):
+    def thought(text, **more):
+        return {"reasoning": text, "reasoning_details": [{"type": "reasoning.text", "text": text, **more}]}
+
+    deltas = [*map(thought, in_pieces(short)), thought("", signature=signature), {"content": "Yes."}]
+    script = {"events": [*({"choices": [{"delta": one}]} for one in deltas), "[DONE]"]}
+    whole = {"reply": {"choices": [{"message": thought(short, signature=signature)}]}}
+    reply = chat(proxy.anyone, stream=stream, script=script if stream else whole)
+    messages = [one.choices[0].delta.to_dict() for one in reply] if stream else [reply.choices[0].message.to_dict()]
+    blocks = [block for one in messages for block in one.get("reasoning_details", ())]
+    texts = {"".join(one.get("reasoning", "") for one in messages), "".join(block["text"] for block in blocks)}
+    assert texts == {short if signature else as_marked(short, False)}
+    assert blocks[-1]["signature"] == signature
+
+
+def test_held_text_goes_out_before_the_finish(proxy, chat, short):
+    body = {"choices": [{"delta": {"content": short}, "finish_reason": "length"}], "usage": {"total_tokens": 9}}
+    text, last = chat(proxy.anyone, stream=True, script={"events": [body]})
+    assert (text.choices[0].finish_reason, text.usage) == (None, None)
+    assert (last.choices[0].finish_reason, last.choices[0].delta.content, last.usage.total_tokens) == (
+        "length",
+        None,
+        9,
+    )
+
+
+def test_citations_of_other_kinds_are_kept_and_repeat_the_marked_text(proxy, chat, stream, expected, short):
+    notes = [{"type": "file_citation", "file_citation": {"file_id": "f"}, "start_index": 0, "end_index": len(short)}]
+    message = {"content": short, "annotations": notes, "citations": [{"start": 0, "end": len(short), "text": short}]}
+    (reply,), marked = gathered(chat(proxy.anyone, message, stream=stream)), expected(short)
+    assert reply["annotations"] == [{**notes[0], "end_index": len(marked)}]
+    assert reply["citations"] == [{"start": 0, "end": len(marked), "text": marked}]
 
 
 def test_citations_follow_the_edits(proxy, chat, stream, report):
@@ -85,7 +165,8 @@ def test_completions_go_on_from_their_own_prompts(proxy, upstream, stream, short
     script = {"events": [{"choices": choices}]} if stream else {"reply": {"choices": choices}}
     options = {"model": "m", "prompt": ["Notes.\n\n", "```\n"], "echo": True, "extra_body": {"script": script}}
     reply = proxy.anyone.completions.create(**options, stream=stream)
-    prose, code = (choice.text for choice in (next(reply) if stream else reply).choices)
+    choices = [choice for part in (reply if stream else [reply]) for choice in part.choices]
+    prose, code = ("".join(choice.text for choice in choices if choice.index == index) for index in range(2))
     assert prose.startswith("Notes.\n\n")
     assert short not in prose
     assert code == f"```\n{short}"
@@ -133,18 +214,6 @@ def test_a_reply_of_another_shape_is_withheld(proxy, chat, reply):
     assert "secret" not in failure.value.response.text
 
 
-def test_a_silent_stream_is_kept_alive(proxy, monkeypatch):
-    monkeypatch.setattr("safeseal_hf.apps.proxy.upstream._KEEP_ALIVE_SECONDS", 0.01)
-    script = {"events": [{"choices": [{"delta": {"content": "A\u2028B"}}]}, "[DONE]"], "pause": 0.5}
-    options = {"model": "m", "messages": [{"role": "user", "content": "Hi"}], "extra_body": {"script": script}}
-    with proxy.anyone.chat.completions.with_streaming_response.create(stream=True, **options) as response:
-        events = response.read().split(b"\n\n")
-    assert events[0] == b":"
-    assert b'"A\\u2028B"' in events[-3]
-    assert events[-2:] == [b"data: [DONE]", b""]
-
-
-@pytest.mark.parametrize("stream", [False, True])
 def test_a_weak_reply_is_reported_and_counted_as_weak_or_refused(start, chat, essay, stream):
     proxy, short = start(), {"content": "We often walk to the old harbor, although it usually rains."}
 
@@ -155,7 +224,7 @@ def test_a_weak_reply_is_reported_and_counted_as_weak_or_refused(start, chat, es
     assert [status(short), status({"content": essay}, require="marked")] == ["weak", "marked"]
     with pytest.raises(openai.APIError, match="A mark is required"):
         status(short, require="marked")
-    metrics = proxy.owner.get(f"{proxy.url}/metrics", cast_to=str)
+    metrics = proxy.metrics()
     assert 'safeseal_texts_total{outcome="weak"} 2.0' in metrics
     assert 'safeseal_texts_total{outcome="marked"} 1.0' in metrics
 

@@ -10,6 +10,7 @@ from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.coherence import Usage
 from ....lookup.english.table import EnglishCandidate, EnglishSite, EnglishTable
 from ....lookup.limits import planned_edit
+from ....stopping import stop_if_unwanted
 from ....text.edits import PlannedEdit
 from ...base import Rank
 from ..preference.stretches import Stretch, stretches
@@ -69,6 +70,7 @@ def plan_edits(
     groups, put_in = groups_in(allowed), Usage()
     plan = Plan([], {}, allowed, groups, list(table.sites))
     for part, words in [only] if only else stretches(table.sites, table.word_count):
+        stop_if_unwanted()
         if not strength.at(words).prices:
             continue
         forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)

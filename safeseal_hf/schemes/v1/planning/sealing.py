@@ -12,6 +12,7 @@ from ....lookup.english.table import EnglishCandidate, EnglishTable
 from ....lookup.entities import disturbed
 from ....lookup.limits import allowed_rewordings, planned_edit
 from ....lookup.reader import ParsedText
+from ....stopping import stop_if_unwanted
 from ....text.edits import Edit, PlannedEdit, apply_replacements
 from ....text.request import Request
 from ....text.spans import Range, Spans
@@ -72,6 +73,7 @@ class Sealer:
         planned = Spans(one[:2] for edit in (*self.plan.edits, *self.lists.edits) for one in edit.replacements)
         unsealed = set(self.lists.edits)
         for first, last in _passages(test.windows, self._first_border(test.windows), self.request.kept):
+            stop_if_unwanted()
             span = test.windows.borders[first].offset, test.windows.borders[last].offset
             if (
                 span[1] <= self.request.settled

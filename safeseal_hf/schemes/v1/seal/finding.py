@@ -15,6 +15,8 @@ CONTEXT = "seal"
 """It enters the PRF beside the digest. The preference has the empty context, so the two layers share no input."""
 LINK = 3e-4
 """The largest hash with which a passage adds to its neighbours' evidence."""
+_WHOLE_HASH = 2e-4
+"""In a corpus, a text counts as sealed if the hash of all of it is at most this."""
 _LONGEST_CHAIN = 40
 _LONE_SHARES = {True: 0.99, False: 0.3}
 """The share of single passages, as against chains, by whether the whole text could be one."""
@@ -43,6 +45,10 @@ class WindowTest:
     @cached_property
     def _all(self) -> list[Window]:
         return list(self.windows)
+
+    @property
+    def has_windows(self) -> bool:
+        return bool(self._all)
 
     @property
     def whole(self) -> str | None:
@@ -119,3 +125,16 @@ class WindowTest:
         start, end = (self.windows.borders[index].offset for index in (window.first, window.last))
         passage = self._text[start:end]
         return end - len(passage.lstrip()), start + len(passage.rstrip())
+
+
+class WholePool:
+    """Distinct texts have independent hashes, so the number that are sealed whole is binomial."""
+
+    def __init__(self) -> None:
+        self.digests: set[str] = set()
+
+    def p_value(self, rank: Rank) -> float:
+        """The chance that some set of as many texts is all sealed bounds the binomial's tail."""
+        count, sealed = len(self.digests), sum(hash_of(digest, rank) <= _WHOLE_HASH for digest in self.digests)
+        log_sets = math.lgamma(count + 1) - math.lgamma(sealed + 1) - math.lgamma(count - sealed + 1)
+        return max(SMALLEST_P, math.exp(min(0.0, log_sets + sealed * math.log(_WHOLE_HASH))))

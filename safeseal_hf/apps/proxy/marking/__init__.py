@@ -1,0 +1,1 @@
+"""Marking the texts of a reply, whatever API carries them."""
