@@ -84,7 +84,7 @@ def test_a_signing_key_is_neither_lost_nor_shown(folder, capsys, command, messag
 
 def test_the_page_opens_with_one_sentence_and_shows_what_is_sealed(folder, marked):
     (folder / "a.txt").write_text(f"{marked.text}\n\nSomeone added this line later.")
-    signed(folder, "--fpr", "0.01")
+    signed(folder, "--fpr", "0.2")  # A window that is not the whole text has a small share of the level.
     page = (folder / "r.html").read_text()
     lead = re.search('class="lead">(.*?)<', page)[1]
     assert re.fullmatch(

@@ -52,7 +52,8 @@ class Line:
 def printed_text(pages: Sequence[Sequence[Line]]) -> str:
     if not (every := [line for page in pages for line in page]):
         return ""
-    size = Counter(round(line.size) for line in every for _ in line.text).most_common(1)[0][0]
+    body = [line for line in every if _EDGE < line.depth < 1 - _EDGE and not line.is_all("`")] or every
+    size = Counter(round(line.size) for line in body for _ in range(1 + len(line.text))).most_common(1)[0][0]
     marks = Counter(run.mark for line in every for run in line.runs for _ in run.text)
     usual = "" if marks[""] > marks.total() / 10 else marks.most_common(1)[0][0]
     for line in every:  # A font that the whole text has says nothing.
@@ -111,7 +112,7 @@ def _shape(line: Line) -> tuple[str, bool]:
 
 
 def _paragraphs(lines: Sequence[Line], size: float) -> Iterator[list[Line]]:
-    steps = sorted(a.y - b.y for a, b in pairwise(lines) if a.y - b.y > size / 2)
+    steps = sorted(a.y - b.y for a, b in pairwise(lines) if a.y - b.y > size / 2 and round(a.size) == size)
     pitch = min(steps[len(steps) // 10] if steps else size, 2.2 * size)
     full = median(sorted(len(line.text) for line in lines)[-3:]) if lines else 0
     paragraph: list[Line] = []
@@ -125,7 +126,7 @@ def _paragraphs(lines: Sequence[Line], size: float) -> Iterator[list[Line]]:
 
 
 def _are_apart(above: Line, line: Line, pitch: float, full: float) -> bool:
-    if above.is_all("`") and line.is_all("`"):
+    if (above.is_all("`") and line.is_all("`")) or (_BROKEN.search(above.text[-60:]) and line.text[0].islower()):
         return False
     is_short = len(above.text) + len(line.text.split()[0]) < 0.8 * full
     if above.y - line.y > 1.25 * pitch or abs(above.size - line.size) > 0.2 * line.size:
@@ -133,7 +134,7 @@ def _are_apart(above: Line, line: Line, pitch: float, full: float) -> bool:
     is_item = LIST_MARK.match(line.text) or _BULLET.match(line.text)
     if is_item and (is_short or _ENDED.search(above.text) or line.x < above.x - 2):
         return True
-    return is_short and not _BROKEN.search(above.text) and not (line.text[0].islower() and line.x > above.x - 2)
+    return is_short and not (line.text[0].islower() and line.x > above.x - 2)
 
 
 def _written(paragraph: Sequence[Line], size: float, words: set[str]) -> str:
