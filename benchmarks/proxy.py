@@ -1,17 +1,17 @@
 """The proxy's throughput and added latency, in front of an upstream that replays texts at 40 words a second.
 
-python -m benchmarks.proxy TEXTS.jsonl
+python -m benchmarks.proxy TEXTS.jsonl [WORKERS]
 """
 
 import asyncio
 import json
 import os
 import re
-import secrets
 import subprocess
 import sys
 import time
 from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 from statistics import median
 
@@ -20,9 +20,12 @@ import uvicorn
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
+from safeseal_hf.keys import SafeSealKey, secret_of
+
 WORDS_A_SECOND = 40
+TOKEN = "a-token-for-the-benchmark"
 UPSTREAM_PORT, PROXY_PORT = 18_400, 18_401
-CLIENTS_AND_TURNS = ((1, 8), (4, 3), (32, 2))
+CLIENTS_AND_TURNS = ((1, 4), (32, 1))
 
 upstream = FastAPI()
 
@@ -66,26 +69,33 @@ async def measure(client: openai.AsyncOpenAI, texts: Iterator[str], clients: int
     print(f"{clients=} {stream=}: {rate:.2f} replies a second; first text +{first:.2f} s, last +{last:.2f} s")
 
 
-async def main(path: Path) -> None:
-    server = uvicorn.Server(uvicorn.Config(upstream, port=UPSTREAM_PORT, log_level="error"))
+@asynccontextmanager
+async def proxy_before(app: FastAPI, key: SafeSealKey, workers: int) -> AsyncIterator[str]:
+    """Runs the upstream here and `safeseal serve` in a process of its own, and gives the proxy's base URL."""
+    server = uvicorn.Server(uvicorn.Config(app, port=UPSTREAM_PORT, log_level="error"))
     serving = asyncio.create_task(server.serve())
-    texts = (json.loads(line)["text"] for line in path.read_text(encoding="utf-8").splitlines())
-    options = ["serve", "--upstream", f"http://127.0.0.1:{UPSTREAM_PORT}", "--port", str(PROXY_PORT)]
-    environment = {**os.environ, "SAFESEAL_KEY_FILE": "", "SAFESEAL_KEY": secrets.token_hex(32)}
-    command = [sys.executable, "-m", "safeseal_hf", *options]
+    options = ["--upstream", f"http://127.0.0.1:{UPSTREAM_PORT}", "--port", str(PROXY_PORT), "--workers", str(workers)]
+    environment = {**os.environ, "SAFESEAL_KEY_FILE": "", "SAFESEAL_KEY": secret_of(key).hex(), "SAFESEAL_TOKEN": TOKEN}
+    command = [sys.executable, "-m", "safeseal_hf", "serve", *options]
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as proxy:
         try:
             if not any("running on" in line for line in proxy.stderr or ()):
                 raise SystemExit("The proxy did not start.")
-            client = openai.AsyncOpenAI(base_url=f"http://127.0.0.1:{PROXY_PORT}/v1", api_key="none", max_retries=0)
-            for stream in (False, True):
-                for clients, turns in CLIENTS_AND_TURNS:
-                    await measure(client, texts, clients, turns, stream)
+            yield f"http://127.0.0.1:{PROXY_PORT}/v1"
         finally:
             proxy.terminate()
     server.should_exit = True
     await serving
 
 
+async def main(path: Path, workers: int) -> None:
+    texts = (json.loads(line)["text"] for line in path.read_text(encoding="utf-8").splitlines())
+    async with proxy_before(upstream, SafeSealKey.generate(), workers) as url:
+        client = openai.AsyncOpenAI(base_url=url, api_key="none", max_retries=0)
+        for stream in (False, True):
+            for clients, turns in CLIENTS_AND_TURNS:
+                await measure(client, texts, clients, turns, stream)
+
+
 if __name__ == "__main__":
-    asyncio.run(main(Path(sys.argv[1])))
+    asyncio.run(main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 1))

@@ -6,13 +6,16 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import asdict
 from functools import partial
 
 from tqdm import tqdm
 
 from ..journal import Journal
 from ..keys import SafeSealKey
-from ..schemes.registry import DEFAULT_SCHEME
+from ..schemes.base import Seal, SealingScheme
+from ..schemes.registry import DEFAULT_SCHEME, get_scheme
+from ..schemes.views import strongest_apart
 from .display import detection_summary
 from .evidence.record import record_of, text_digest
 from .evidence.report import write_report
@@ -20,6 +23,7 @@ from .files.sources import Source
 from .findings import Asking, Finding
 from .outputs.journal import journal_beside
 from .outputs.writing import atomically
+from .passages import LIKELY
 from .seal_inquiry import SealInquiry
 
 Texts = Iterator[tuple[Finding, str]]
@@ -48,7 +52,7 @@ def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequenc
                     tqdm.write(json.dumps(finding) if options.json else detection_summary(finding))
                     sys.stdout.flush()
                 if options.report:
-                    reported.append((finding, text))
+                    reported.append((_with_likely_seals(finding, text, keys), text))
         if options.report:
             findings, tested = zip(*reported, strict=True)
             has_evidence = not options.seals_only and (options.evidence or not signing_key)
@@ -70,6 +74,16 @@ def _inquiry(options: Namespace, keys: Mapping[str, SafeSealKey]) -> Asking:
         detector = SafeSealDetector.from_scheme(options.scheme or DEFAULT_SCHEME)
     detector.to(usable_device(options.device))
     return Inquiry(detector, keys, options.fpr, options.locate)
+
+
+def _with_likely_seals(finding: Finding, text: str, keys: Mapping[str, SafeSealKey]) -> Finding:
+    """For a report's account of which passages are as they were given out."""
+    if not text or finding["verdict"] != "marked" or not isinstance(get_scheme(finding["scheme"]), SealingScheme):
+        return finding
+    found = SealInquiry(finding["scheme"], keys, LIKELY).about_text(text)
+    likely = found["seals"] if found["key_fingerprint"] == finding["key_fingerprint"] else []
+    seals = (Seal(**one) for one in (*finding.get("seals", ()), *likely))
+    return {**finding, "likely_seals": list(map(asdict, strongest_apart(seals)))}
 
 
 def _texts(sources: Sequence[Source], total: int) -> Texts:

@@ -54,13 +54,14 @@ def marking_summary(report: Mapping[str, Any]) -> str:
 def odds_of(p_value: float) -> str:
     """A chance in words, rounded so that it never sounds smaller than it is.
 
-    >>> odds_of(0.000237), odds_of(0.001), odds_of(1e-20)
-    ('1 in 4,200', '1 in 1,000', '1 in a trillion')
+    >>> odds_of(0.000237), odds_of(0.001), odds_of(4e-7), odds_of(1e-20)
+    ('1 in 4,200', '1 in 1,000', '1 in 2.5 million', '1 in a trillion')
     """
     if (among := 1 / p_value) >= 1e12:
         return "1 in a trillion"
     step = 10 ** max(0, len(str(int(among))) - 2)
-    return f"1 in {int(among) // step * step:,}"
+    size, name = next(one for one in ((10**9, " billion"), (10**6, " million"), (1, "")) if among >= one[0])
+    return f"1 in {int(among) // step * step / size:,g}{name}"
 
 
 def place_of(finding: Mapping[str, Any]) -> str:

@@ -6,8 +6,11 @@ from typing import Any
 from .display import odds_of
 from .markup import Highlight, Html, element, highlighted, joined
 
+LIKELY = 0.05
+"""Up to this p-value, the seals of a marked text are shown. Beside a broken one, a seal is seldom significant alone."""
 
-def passages_of(text: str, seals: Sequence[Mapping[str, Any]], highlights: Sequence[Highlight] = ()) -> Html:
+
+def passages_of(text: str, seals: Sequence[Mapping[str, Any]], highlights: Sequence[Highlight], fpr: float) -> Html:
     """The whole text, cut at its seals."""
     parts = []
     for start, end, p_value in _cut(text, seals):
@@ -17,7 +20,8 @@ def passages_of(text: str, seals: Sequence[Mapping[str, Any]], highlights: Seque
         if p_value is None:
             kind, title = "unsealed", "No seal: changed, added, or never sealed"
         else:
-            kind, title = "sealed", f"Sealed: word for word as it was given out (by chance {odds_of(p_value)})"
+            kind, how = "sealed", "Sealed" if p_value <= fpr else "Probably sealed"
+            title = f"{how}: word for word as it was given out (by chance {odds_of(p_value)})"
         parts.append(element("div", f"passage {kind}", element("h4", "", title), highlighted(text[start:end], inside)))
     return joined(*parts)
 

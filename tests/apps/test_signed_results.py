@@ -82,16 +82,17 @@ def test_a_signing_key_is_neither_lost_nor_shown(folder, capsys, command, messag
     assert ((folder / "sign.pem").read_text(), (folder / "sign.pem").stat().st_mode & 0o777) == (private, 0o600)
 
 
-def test_the_page_opens_with_one_sentence_and_shows_what_is_sealed(folder, marked):
-    (folder / "a.txt").write_text(f"{marked.text}\n\nSomeone added this line later.")
-    signed(folder, "--fpr", "0.2")  # A window that is not the whole text has a small share of the level.
+def test_the_page_opens_with_one_sentence_and_shows_what_is_sealed(folder, marker, long_text, key):
+    text = marker.mark(long_text[: long_text.index("\n\n", 3_200)], key, strength="strong").text
+    (folder / "a.txt").write_text(text.replace(" ", " very ", 1))
+    (seal,) = signed(folder)["findings"][0]["likely_seals"]
     page = (folder / "r.html").read_text()
     lead = re.search('class="lead">(.*?)<', page)[1]
     assert re.fullmatch(
-        r"The watermark was found in a\.txt, .* 1 in [\w, ]+ times; this does not prove who [^.]*\.", lead
+        r"The watermark was found in a\.txt, .* 1 in [\w,. ]+ times; this does not prove who [^.]*\.", lead
     )
     passages = re.findall(r'(?s)class="passage (\w+)">.*?class="text">(.{12})', page)
-    assert passages == [("sealed", marked.text[:12]), ("unsealed", "Someone adde")]
+    assert passages == [("unsealed", "A very river"), ("sealed", text[seal["start"] - 5 :][:12])]
 
 
 def test_a_scan_for_seals_imports_no_model(folder, essay, marked):

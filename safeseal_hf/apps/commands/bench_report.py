@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ..outputs.writing import atomically
 from .options import needing_extra
 
 
@@ -22,5 +23,6 @@ def run(options: Namespace) -> int:
             from ...evaluation.bench.plots import plots_of
         options.plots.mkdir(parents=True, exist_ok=True)
         for name, plot in plots_of(results).items():
-            plot.savefig(options.plots / f"{name}.png", dpi=110)
+            with atomically(options.plots / f"{name}.png") as file:
+                plot.savefig(file, format="png", dpi=110)
     return 0

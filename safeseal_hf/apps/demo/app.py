@@ -38,11 +38,12 @@ def build(settings: Settings) -> gr.Blocks:
     standings = Standings(settings.results or SHIPPED, settings.store / "submissions")
     study = Study(read_samples(texts), settings.store / "votes.csv", source=texts)
     example = (DATA / "example.txt").read_text(encoding="utf-8").strip()
+    long_example = (DATA / "long_example.txt").read_text(encoding="utf-8").strip()
     page = gr.Blocks(title="SafeSeal", analytics_enabled=False, delete_cache=(_HOUR, _HOUR))
     with page:
         gr.HTML(_HEADER, elem_id="header")
         with gr.Tab("Try it"):
-            try_tab(page, Playground(settings.model, settings.device), example)
+            try_tab(page, Playground(settings.model, settings.device), example, long_example)
         with gr.Tab("Leaderboard"):
             leaderboard_tab(page, standings)
         with gr.Tab("Rate"):

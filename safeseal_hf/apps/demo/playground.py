@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import torch
@@ -27,6 +27,7 @@ from ...text.spans import Spans
 from ..files.formats import TABLES, format_of
 from ..files.records import Selection
 from ..files.sources import source_of
+from ..passages import LIKELY
 
 MOST_CHARACTERS, MOST_IF_SLOW = 10_000, 2_000
 ONE_WORD = "Change one word"
@@ -101,7 +102,8 @@ class Playground:
 
     def detect(self, text: str, key: SafeSealKey, scheme: str) -> Detection:
         suspect = read_views(get_scheme(scheme), _checked(text, 2 * MOST_CHARACTERS, "text"), self._device)
-        return judge(suspect, rank_under(key, scheme), DEFAULT_FPR)
+        found = judge(suspect, rank := rank_under(key, scheme), DEFAULT_FPR)
+        return replace(found, seals=suspect.seals(rank, LIKELY)) if found.verdict == "marked" else found
 
 
 def _with_one_word_changed(text: str, chance: random.Random) -> str:

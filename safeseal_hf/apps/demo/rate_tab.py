@@ -12,11 +12,16 @@ from .votes import as_csv
 
 _MODES = [("Side by side: marked and unmarked", SIDE_BY_SIDE), ("Head to head: two watermarks", HEAD_TO_HEAD)]
 _CHOICES = {"a": "A is better", "tie": "About the same", "b": "B is better"}
-_ONCE = """(rater, mode, turn, meaning) => {
+_VISITOR = """(() => {
+    window.visitor ||= crypto.getRandomValues(new Uint32Array(4)).join("-");
+    try { return localStorage.safesealVisitor ||= window.visitor } catch { return window.visitor }
+})()"""
+_AS_VISITOR = f"(_, mode) => [{_VISITOR}, mode]"
+_ONCE = f"""(_, mode, turn, meaning) => {{
     const isEcho = Date.now() - (window.votedAt || 0) < 600;
     window.votedAt = isEcho ? window.votedAt : Date.now();
-    return [rater, mode, isEcho ? "" : turn, meaning];
-}"""
+    return [{_VISITOR}, mode, isEcho ? "" : turn, meaning];
+}}"""
 """The next pair can come between the two clicks of a double click. Nobody has read it by then."""
 _UNSURE = "not sure"
 _ASKED = {
@@ -27,7 +32,7 @@ _ASKED = {
 
 def rate_tab(page: gr.Blocks, study: Study) -> None:
     # The turn travels with the page, so a vote names the pair that its visitor saw.
-    rater, turn = gr.BrowserState("", storage_key="safeseal-rater"), gr.Textbox(visible="hidden")
+    rater, turn = gr.Textbox(visible="hidden"), gr.Textbox(visible="hidden")
     mode = gr.Radio(_MODES, value=SIDE_BY_SIDE, label="Comparison", info="Blind, and in shuffled order")
     pair = gr.HTML(elem_id="pair")
     meaning = gr.Radio(["yes", "no", _UNSURE], value=_UNSURE, label="Do A and B mean the same?")
@@ -35,19 +40,19 @@ def rate_tab(page: gr.Blocks, study: Study) -> None:
         buttons = {choice: gr.Button(title, variant="primary") for choice, title in _CHOICES.items()}
     tally = gr.HTML(elem_id="tally")
 
-    def show(name: str | None, chosen: str) -> list[Any]:
-        own = study.rater(name if isinstance(name, str) else None)
-        shown = [own.secret, own.turn(chosen), _pair(own, chosen), _UNSURE, _tally(own)]
+    def show(name: str, chosen: str) -> list[Any]:
+        own = study.rater(name)
+        shown = [own.turn(chosen), _pair(own, chosen), _UNSURE, _tally(own)]
         return [*shown, *(gr.Button(interactive=own.pair(chosen) is not None) for _ in buttons)]
 
-    def vote(choice: str, name: str | None, chosen: str, seen: str, same_meaning: str) -> list[Any]:
-        study.vote(study.rater(name if isinstance(name, str) else None), seen, choice, same_meaning)
+    def vote(choice: str, name: str, chosen: str, seen: str, same_meaning: str) -> list[Any]:
+        study.vote(study.rater(name), seen, choice, same_meaning)
         return show(name, chosen)
 
-    outputs: list[Any] = [rater, turn, pair, meaning, tally, *buttons.values()]
+    outputs: list[Any] = [turn, pair, meaning, tally, *buttons.values()]
     # Outside the queue, which drops the waiting work of a page that is reloaded.
     quiet = dict[str, Any](api_visibility="private", show_progress="hidden", queue=False)
-    gr.on([page.load, mode.change], show, [rater, mode], outputs, **quiet)
+    gr.on([page.load, mode.change], show, [rater, mode], outputs, js=_AS_VISITOR, **quiet)
     for choice, button in buttons.items():
         button.click(partial(vote, choice), [rater, mode, turn, meaning], outputs, js=_ONCE, **quiet)
 

@@ -18,7 +18,7 @@ from ...evaluation.bench.samples import Sample
 from .votes import VoteFile
 
 SIDE_BY_SIDE, HEAD_TO_HEAD = "side by side", "head to head"
-_MOST_RATERS = 1_000
+_MOST_RATERS, _LONGEST_NAME = 1_000, 100
 ORIGINAL, TIE = "(original)", "(tie)"
 
 
@@ -46,8 +46,6 @@ class Rater:
 
     waiting: dict[str, list[Pair]]
     id: str = field(default_factory=lambda: secrets.token_hex(4))
-    secret: str = field(default_factory=secrets.token_hex, repr=False)
-    """What the browser keeps. The id stands in the votes, and so must not open the visit."""
     votes: list[list[str]] = field(default_factory=list)
 
     def turn(self, mode: str) -> str:
@@ -61,7 +59,7 @@ class Rater:
 class Study:
     def __init__(self, samples: Mapping[str, Sequence[Sample]], votes: Path, source: Path) -> None:
         self._votes, self._pairs = VoteFile(votes), list(_pairs(samples))
-        self._raters, self._lock = LRUCache[str | None, Rater](_MOST_RATERS), threading.Lock()
+        self._raters, self._lock = LRUCache[str, Rater](_MOST_RATERS), threading.Lock()
         if not self._pairs:
             raise InputError(f"{source} holds no marked texts to rate. safeseal bench run writes them.")
 
@@ -72,11 +70,12 @@ class Study:
             waiting[pair.mode].append(pair._replace(a=pair.b, b=pair.a) if chance.getrandbits(1) else pair)
         return Rater(waiting)
 
-    def rater(self, name: str | None) -> Rater:
-        """The one of this name, so that a reload goes on where it was. Else a new one."""
+    def rater(self, visitor: str) -> Rater:
+        """The one for what a browser calls itself, so that a reload goes on where it was."""
         with self._lock:
-            known = self._raters.get(name) or self.new_rater()
-            return self._raters.setdefault(known.secret, known)
+            if (name := visitor[:_LONGEST_NAME]) not in self._raters:
+                self._raters[name] = self.new_rater()
+            return self._raters[name]
 
     def vote(self, rater: Rater, turn: str, choice: str, same_meaning: str) -> None:
         """`choice` is "a", "b" or "tie". A vote on a `turn` that has had one is dropped."""

@@ -35,7 +35,7 @@ class _Marked(NamedTuple):
         return element("p", "aside", f"Detect tests scheme {self.scheme.removesuffix(':')}, {why}.")
 
 
-def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
+def try_tab(page: gr.Blocks, playground: Playground, example: str, long_example: str) -> None:
     key, marked = gr.State(), gr.State(_Marked())
     _heading("1. Mark a text")
     with gr.Row():
@@ -47,6 +47,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
                 max_lines=13,
                 elem_id="text",
             )
+            longer = gr.Button("Use a long text, at strength strong: each passage takes a seal", size="sm")
             with gr.Accordion("Or let a small model write one", open=False), gr.Row(equal_height=True):
                 prompt = gr.Textbox("Explain why people keep gardens.", label="Prompt", scale=4)
                 generate = gr.Button("Generate")
@@ -96,16 +97,14 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
 
     def on_attack(given: str, title: str, last: _Marked) -> dict[Any, Any]:
         try:
-            return {
-                suspect: (changed := playground.attack(given, title)),
-                found: views.changes(last.text or given, changed),
-            }
+            changed, last = playground.attack(given, title), last._replace(text=last.text or given)
+            return {suspect: changed, marked: last, found: views.changes(last.text, changed)}
         except SafeSealError as error:
             return {found: notice("bad", "Nothing was changed", error)}
 
     def on_upload(path: str) -> dict[Any, Any]:
         try:
-            return {suspect: playground.read(Path(path)), found: element("p", "aside", "It is read. Press Detect.")}
+            return {suspect: playground.read(Path(path)), found: ""}
         except SafeSealError as error:
             return {found: notice("bad", "Nothing was read", error)}
 
@@ -126,6 +125,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
         )
 
     page.load(on_load, None, [key, key_line], api_visibility="private")
+    longer.click(lambda: (long_example, STRENGTHS[-1]), None, [text, strength], **_AT_ONCE)
     when(generate.click, "Writing", writing, on_generate, prompt, [text, writing, compared])
     inputs: set[Any] = {
         text,
@@ -136,11 +136,11 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str) -> None:
         *(one for sliders in settings.values() for one in sliders.values()),
     }
     when(mark.click, "Marking", compared, on_mark, inputs, [compared, sites, found, suspect, marked, under])
-    when(attack.click, "Changing", found, on_attack, [suspect, attack_name, marked], [suspect, found])
+    when(attack.click, "Changing", found, on_attack, [suspect, attack_name, marked], [suspect, marked, found])
     when(upload.upload, "Reading", found, on_upload, upload, [suspect, found])
     when(detect.click, "Testing", found, on_detect, [suspect, key, whose, marked], found)
     edited = (lambda given, last: views.changes(last.text, given)), [suspect, marked], found
-    suspect.input(*edited, trigger_mode="always_last", **_AT_ONCE)
+    suspect.change(*edited, trigger_mode="always_last", **_AT_ONCE)
     whose.input(lambda: "", None, found, **_AT_ONCE)
 
 

@@ -93,8 +93,8 @@ def _evidence(title: str, tested: Tested) -> Html:
         "section",
         "pane",
         element("h4", "", f"{title}: {found.verdict.replace('_', ' ')}, p = {found.p_value:.2g}"),
-        passages_of(tested.text, seals, words) if seals else highlighted(tested.text, words),
-        "" if seals else element("p", "aside", "No passage of it is sealed."),
+        passages_of(tested.text, seals, words, DEFAULT_FPR) if seals else highlighted(tested.text, words),
+        "" if seals else element("p", "aside", "No seal was found in it."),
     )
 
 

@@ -16,7 +16,7 @@ _SEALED = (
     "the seal of its whole passage, so any change lies in a passage without one. Such a passage may also be as it was: "
     "not every passage takes a seal."
 )
-_NO_SEAL = "No passage is sealed, so this report cannot say which words are as they were given out."
+_NO_SEAL = "No seal was found, so this report cannot say which words are as they were given out."
 _HEAD = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>Watermark report</title>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
@@ -29,7 +29,8 @@ p, td, .text { overflow-wrap: anywhere }
 .lead { font-size: 1.3rem; line-height: 1.45; margin: .5rem 0 1rem }
 .caveat { border-left: 4px solid #b26a00; background: #fff6e5; padding: .6rem 1rem }
 th, td { text-align: left; vertical-align: top; padding: .15rem 1.2rem .15rem 0 }
-.facts th { width: 11rem; font-weight: 600 }
+.facts td { font-size: .92em }
+.facts th { width: 12rem; font-weight: 600 }
 .passage { margin: .7rem 0; padding: .4rem .9rem; border-left: 6px dashed #b26a00 }
 .passage.sealed { border-left: 6px solid #1a7f37; background: #f0f9f2 }
 .passage h4 { font-size: .85rem; margin: 0 0 .3rem }
@@ -105,26 +106,26 @@ def _section(finding: _Finding, text: str, record: Record) -> Iterator[Html]:
     yield element("h2", "", _VERDICTS[finding["verdict"]])
     yield _facts(facts)
     if text:
-        yield from _text(finding, text)
+        yield from _text(finding, text, record["fpr"])
     if evidence:
         yield joined(element("h3", "", "Evidence word by word"), element("p", "", "Above zero speaks for the mark."))
         rows = (("", (word["word"], word.get("start", ""), f"{word['score']:+.2f}")) for word in evidence)
         yield table(("Word", "At character", "Score"), rows)
 
 
-def _text(finding: _Finding, text: str) -> Iterator[Html]:
+def _text(finding: _Finding, text: str, fpr: float) -> Iterator[Html]:
     words = [
         Highlight(word["start"], word["end"], "for" if word["score"] > 0 else "against", f"{word['score']:+.2f}")
         for word in finding.get("evidence", ())
     ]
-    seals = finding.get("seals", ()) if finding["verdict"] == "marked" else ()
+    seals = finding.get("likely_seals", ())
     yield element("h3", "", "The text as it was read")
-    if "seals" in finding and finding["verdict"] == "marked":
+    if "likely_seals" in finding:
         yield element("p", "", _SEALED if seals else _NO_SEAL)
     if words:
         sides = element("span", "for", "for"), " the mark, and ", element("span", "against", "against"), " it."
         yield element("p", "", "Underlined are the words that speak ", *sides)
-    yield passages_of(text, seals, words) if seals else highlighted(text, words)
+    yield passages_of(text, seals, words, fpr) if seals else highlighted(text, words)
 
 
 def _of_the_test(record: Record, signer: str | None) -> dict[str, object]:

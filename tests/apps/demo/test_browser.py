@@ -54,10 +54,10 @@ def test_a_visitor_marks_attacks_and_detects(visit, essay, report, script):
     expect(page.locator("#found .notice")).to_contain_text("This language carries no mark")
 
 
-def test_on_a_phone_one_changed_word_breaks_one_seal_and_the_old_verdict_goes(visit, long_text):
+def test_on_a_phone_one_changed_word_breaks_one_seal_and_the_old_verdict_goes(visit):
     page, found = visit("Try it", PHONE), "#found"
-    page.locator("#text textarea").fill(long_text[:5_000])
-    page.get_by_label("strong").check()
+    page.get_by_role("button", name="Use a long text").click()
+    expect(page.locator("#text textarea")).to_have_value(re.compile("A river rarely"))
     press(page, "Mark")
     expect(page.locator("#compared .working")).to_contain_text("Marking")
     expect(page.locator("#compared .notice")).to_contain_text("Marked:")
@@ -71,8 +71,10 @@ def test_on_a_phone_one_changed_word_breaks_one_seal_and_the_old_verdict_goes(vi
     expect(page.locator(f"{found} .notice")).to_have_count(0)
     press(page, "Detect")
     before, after = (page.locator(f"{found} .pane").nth(side) for side in (0, 1))
-    expect(after.locator(".sealed .text")).to_have_text(sealed[1:])
-    expect(before.locator(".sealed")).to_have_count(len(sealed))
+    expect(after.locator(".sealed .text").last).to_have_text(sealed[-1])
+    expect(before.locator(".sealed .text")).to_have_text(sealed)
+    assert len(after.locator(".sealed .text").first.inner_text()) != len(sealed[0]) + len("very ")
+    expect(after.locator(".unsealed").first).to_be_visible()
     assert fits(page)
 
 

@@ -21,9 +21,9 @@ def test_each_rater_gets_every_pair_once_in_another_order_and_on_either_side(tmp
 
 def test_a_pair_takes_one_vote_however_many_arrive(tmp_path):
     study = Study(read_samples(DATA / "texts"), tmp_path / "votes.csv", DATA)
-    turn = (rater := study.rater(None)).turn(SIDE_BY_SIDE)
+    turn = (rater := study.rater("a")).turn(SIDE_BY_SIDE)
     with ThreadPoolExecutor(3) as pool:
-        list(pool.map(lambda choice: study.vote(study.rater(rater.secret), turn, choice, "yes"), ["a", "b", "tie"]))
+        list(pool.map(lambda choice: study.vote(study.rater("a"), turn, choice, "yes"), ["a", "b", "tie"]))
     assert len((tmp_path / "votes.csv").read_text().splitlines()) == 1 + len(rater.votes) == 2
     assert study.rater(rater.id) is not rater
 

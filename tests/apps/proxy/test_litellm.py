@@ -1,4 +1,4 @@
-"""The recipe of `docs/proxy.md`, with LiteLLM's router, on which its gateway runs."""
+"""The recipe of `docs/serving.md`, with LiteLLM's router, on which its gateway runs."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ def test_litellm_before_the_proxy(proxy, as_marked, in_pieces, short, monkeypatc
     monkeypatch.setenv("SAFESEAL_TOKEN", proxy.owner.api_key)
     from litellm import Router
 
-    page = (Path(__file__).parents[3] / "docs/proxy.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/serving.md").read_text("utf-8")
     config = yaml.safe_load(re.search(r"(?s)```yaml\n(.*?)```", page)[1].replace("http://127.0.0.1:8400", proxy.url))
     router, asked = Router(config["model_list"]), {"model": "marked", "messages": [{"role": "user", "content": "Hi"}]}
     whole = {"choices": [{"index": 0, "message": {"role": "assistant", "content": short}, "finish_reason": "stop"}]}
