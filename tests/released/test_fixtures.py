@@ -18,6 +18,7 @@ from safeseal_hf import (
     SafeSealKey,
     SafeSealTrainer,
     SafeSealWatermarker,
+    find_seals,
 )
 from safeseal_hf.apps.cli import main
 from safeseal_hf.apps.demo.votes import VoteFile
@@ -74,6 +75,19 @@ def test_marked_text_is_found_and_its_original_is_not(name, precision, monkeypat
     assert marked.verdict == row["verdict"] == "marked"
     assert marked.p_value <= row["p_value_at_most"]
     assert original.verdict == "not_found"
+
+
+@pytest.mark.parametrize("name", [name for name, (_, row) in TEXTS.items() if row.get("seals")])
+def test_each_sealed_passage_is_found(name):
+    release, row = TEXTS[name]
+    found = find_seals(row["text"], key_of(release, row["user"]))
+    assert [[seal.start, seal.end] for seal in found] == row["seals"]
+
+
+@pytest.mark.parametrize("folder", sorted(HERE.glob("*/report")), ids=lambda folder: folder.parent.name)
+def test_a_signed_report_still_verifies(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    assert main(["verify", "r.json", "--public-key", "sign.pem.pub", "suspect.txt", "r.html"]) == 0
 
 
 @pytest.mark.parametrize("name", READINGS)

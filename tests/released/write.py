@@ -5,8 +5,10 @@ import math
 import os
 import re
 import runpy
+import shutil
 import tempfile
 import tomllib
+from contextlib import chdir
 from pathlib import Path
 
 from datasets import Dataset
@@ -22,13 +24,14 @@ from transformers import (
 )
 
 import safeseal_hf
-from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealTrainer, SafeSealWatermarker, build_pairs
+from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealTrainer, SafeSealWatermarker, build_pairs, find_seals
 from safeseal_hf.apps.cli import main
 from safeseal_hf.apps.demo.votes import VoteFile
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 FOLDER = HERE / safeseal_hf.__version__
 ESSAY, REPORT, REPLY = ((HERE.parent / "texts" / n).read_text("utf-8") for n in ("essay.txt", "report.txt", "reply.md"))
+REPLIES = tomllib.loads((HERE.parent / "texts" / "replies.toml").read_text("utf-8"))
 KEY = SafeSealKey.from_bytes(b"A public key, for tests alone...")
 SETTINGS = {"strength": "strong", "protect": ["a lot of", re.compile(r"try \w+", re.I)], "never_use": ["numerous"]}
 SLACK = 30
@@ -47,6 +50,7 @@ def marked_texts():
         ("strong", REPORT, "v1", "strong", None),
         ("derived key", REPLY, "v1", "balanced", "zoë"),
         ("stream", ESSAY, "v1", "balanced", None),
+        *((language, REPLIES[language][0], "v1", "balanced", None) for language in ("de", "es", "fr")),
         ("paper", opening, "paper", "balanced", None),
         ("paper with settings", opening, "paper:delta=0.95,rounds=8,context=2", "balanced", None),
     ):
@@ -55,7 +59,9 @@ def marked_texts():
         found = SafeSealDetector.from_scheme(scheme).detect(text, key)
         bound = min(1e-3, 10.0 ** math.ceil(math.log10(found.p_value * SLACK)))
         about = {"name": name, "scheme": scheme, "strength": strength, "user": user}
-        yield {**about, "verdict": found.verdict, "p_value_at_most": bound, "original": original, "text": text}
+        seals = [[seal.start, seal.end] for seal in find_seals(text, key)]
+        about |= {"verdict": found.verdict, "p_value_at_most": bound, "seals": seals}
+        yield {**about, "original": original, "text": text}
 
 
 def read_texts():
@@ -101,6 +107,18 @@ def write_benchmark(scratch):
     (FOLDER / "benchmark" / "journal.sqlite").unlink()
 
 
+def write_signed_report(scratch, text):
+    """The private half of the signing key is thrown away."""
+    folder, signing = FOLDER / "report", scratch / "sign.pem"
+    folder.mkdir()
+    (folder / "suspect.txt").write_text(text, "utf-8")
+    assert main(["keygen", "--signing", str(signing)]) == 0
+    shutil.copy(scratch / "sign.pem.pub", folder)
+    with chdir(folder):
+        options = ["--key-file", "../test.key", "--report", "r.html", "--sign", str(signing)]
+        assert main(["detect", "suspect.txt", *options]) == 0
+
+
 if __name__ == "__main__":
     FOLDER.mkdir()
     os.environ["SAFESEAL_DTYPE"] = "float32"  # Every processor has it.
@@ -109,10 +127,11 @@ if __name__ == "__main__":
     SafeSealWatermarker(**SETTINGS).save_pretrained(FOLDER / "watermarker")
     SafeSealDetector.from_scheme("paper:rounds=8,context=2").save_pretrained(FOLDER / "exact_detector")
     VoteFile(FOLDER / "votes.csv").append(["2026-01-01T00:00:00+00:00", "r", "side by side", "1", *"xya", "x", "yes"])
-    write_json("marked.json", list(marked_texts()))
+    write_json("marked.json", marked := list(marked_texts()))
     write_json("read.json", list(read_texts()))
     with tempfile.TemporaryDirectory() as scratch:
         write_models(Path(scratch))
         write_benchmark(Path(scratch))
+        write_signed_report(Path(scratch), marked[0]["text"])
     facts = runpy.run_path(HERE / "surface.py")["facts"]()
     (FOLDER / "surface.txt").write_text("\n".join(facts) + "\n", "utf-8")

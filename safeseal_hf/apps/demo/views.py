@@ -71,7 +71,7 @@ def changes(before: str, after: str) -> Html:
     if not before or before == after:
         return Html()
     old, new = (list(re.finditer(r"\S+", text)) for text in (before, after[: 2 * MOST_CHARACTERS]))
-    steps = SequenceMatcher(None, *([word[0] for word in words] for words in (old, new))).get_opcodes()
+    steps = SequenceMatcher(None, [word[0] for word in old], [word[0] for word in new]).get_opcodes()
     changed = [step for step in steps if step[0] != "equal"]
     gone = [Highlight(old[a].start(), old[b - 1].end(), "old") for _, a, b, _, _ in changed if a < b]
     come = [Highlight(new[a].start(), new[b - 1].end(), "new") for _, _, _, a, b in changed if a < b]
