@@ -1,1 +1,1 @@
-"""The command line."""
+"""The `safeseal` command, with the file formats, reports, proxy and demo behind it."""

@@ -16,9 +16,8 @@ from .display import printable
 
 _COMMANDS = (keygen, generate, mark, detect, verify, train, serve, bench, demo)
 _EXIT_ERROR = 2
-_KEY_LIKE = re.compile(
-    r"(?<![\w/-])(?:[0-9a-fA-F]{48,}|[0-9a-fA-F]{32})(?![\w/.])"
-)  # Not a git revision, which has 40.
+# Hex that may be a key, and so is redacted from errors. A git revision, which has 40 digits, is left in.
+_KEY_LIKE = re.compile(r"(?<![\w/-])(?:[0-9a-fA-F]{48,}|[0-9a-fA-F]{32})(?![\w/.])")
 
 
 class _Parser(argparse.ArgumentParser):

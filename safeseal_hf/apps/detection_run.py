@@ -27,11 +27,11 @@ from .passages import LIKELY
 from .seal_inquiry import SealInquiry
 
 Texts = Iterator[tuple[Finding, str]]
-"""Each with where it stands."""
+"""Each text, after its finding. Before the test, that holds only the file, line and attachment."""
 
 
 def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequence[Source], total: int) -> set[str]:
-    """Returns the verdicts that were given."""
+    """Tests the texts, prints or writes the findings and any report, and returns the verdicts that were given."""
     signing_key = None
     if options.sign:
         from .evidence.signing import SigningKey
@@ -77,7 +77,7 @@ def _inquiry(options: Namespace, keys: Mapping[str, SafeSealKey]) -> Asking:
 
 
 def _with_likely_seals(finding: Finding, text: str, keys: Mapping[str, SafeSealKey]) -> Finding:
-    """For a report's account of which passages are as they were given out."""
+    """Adds `likely_seals` to a marked text's finding, from which a report shows the passages that are unchanged."""
     if not text or finding["verdict"] != "marked" or not isinstance(get_scheme(finding["scheme"]), SealingScheme):
         return finding
     found = SealInquiry(finding["scheme"], keys, LIKELY).about_text(text)

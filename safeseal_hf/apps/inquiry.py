@@ -1,4 +1,4 @@
-"""What `safeseal detect` asks about a text or a corpus, and the findings as it prints them."""
+"""Testing a text or a corpus with a detector, for `safeseal detect`."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -17,7 +17,7 @@ from .findings import Finding, stamped
 
 
 class Inquiry:
-    """`keys` are named, or are one key under the empty name."""
+    """Turns texts into findings with a detector. `keys` are named, or are one key under the empty name."""
 
     def __init__(self, detector: SafeSealDetector, keys: Mapping[str, SafeSealKey], fpr: float, locates: bool) -> None:
         self._detector, self._keys, self._fpr, self._locates = detector, keys, checked_fpr(fpr), locates
@@ -39,7 +39,7 @@ class Inquiry:
         return self._stamped(asdict(corpus.judge(self._ranks, self._fpr)))
 
     def _passages(self, views: Views) -> Finding:
-        """With no passage there is no p-value, but only that it is above the rate asked for."""
+        """The finding of `--locate`. Without a marked passage, its p-value is None."""
         passages = locate(views, self._ranks, self._fpr)
         best = min(passages, key=lambda passage: passage.p_value, default=None)
         verdict: Verdict = "marked" if best else verdict_on(views, 1.0, self._fpr / len(self._ranks))

@@ -25,6 +25,8 @@ from .outputs.writing import output_file
 
 
 class MarkingRun:
+    """Marks the texts of many rows or files, keeps each result in the journal, and counts the outcomes."""
+
     def __init__(
         self, marker: SafeSealWatermarker, key: SafeSealKey, journal: Journal, prompt: str, options: Namespace
     ) -> None:

@@ -1,4 +1,4 @@
-"""Pieces of HTML. Every text that goes through here stays text."""
+"""Building HTML for reports and the demo. Every string is escaped, unless it is `Html`."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -23,6 +23,7 @@ def safe(text: object) -> str:
 
 
 def element(tag: str, kind: str, *parts: object, hint: str = "") -> Html:
+    """An HTML element around these parts. `kind` is its class, and `hint` its tooltip."""
     attributes = f' class="{kind}"' * bool(kind) + f' title="{safe(hint)}"' * bool(hint)
     return Html(f"<{tag}{attributes}>{''.join(map(safe, parts))}</{tag}>")
 
@@ -32,12 +33,12 @@ def joined(*parts: object) -> Html:
 
 
 def notice(kind: str, title: str, *details: object) -> Html:
-    """`kind` is "good", "bad" or "unsure"."""
+    """A box with a title and paragraphs. `kind` is "good", "bad" or "unsure"."""
     return element("div", f"notice {kind}", element("strong", "", title), *(element("p", "", one) for one in details))
 
 
 def highlighted(text: str, highlights: Iterable[Highlight]) -> Html:
-    """Of highlights that overlap, the first to start is shown."""
+    """The text with a span around each highlight. Of those that overlap, the first to start is shown."""
     parts, done = list[str](), 0
     for start, end, kind, hint in sorted(highlights):
         if start >= done:
@@ -59,7 +60,7 @@ def legend(**titles: str) -> Html:
 
 
 def table(head: Sequence[str], rows: Iterable[tuple[str, Sequence[object]]]) -> Html:
-    """Each row comes with its class."""
+    """A table with this heading. Each row is its CSS class and its cells."""
     body = (element("tr", kind, *(element("td", "", cell) for cell in cells)) for kind, cells in rows)
     top = element("thead", "", element("tr", "", *(element("th", "", cell) for cell in head)))
     return element("div", "scrolls", element("table", "sheet", top, element("tbody", "", *body)))

@@ -1,4 +1,4 @@
-"""What `safeseal detect --seals-only` asks. It needs the keys alone, and imports no model's library."""
+"""Testing for seals alone, for `safeseal detect --seals-only`. It imports no model's library."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
@@ -13,7 +13,10 @@ from .findings import Finding, stamped
 
 
 class SealInquiry:
-    """`keys` are named, or are one key under the empty name. With no seal there is no p-value."""
+    """Turns texts into findings by their seals. A text without a seal has None for its p-value.
+
+    `keys` are named, or are one key under the empty name.
+    """
 
     def __init__(self, scheme: str, keys: Mapping[str, SafeSealKey], fpr: float) -> None:
         if not isinstance(sealing := get_scheme(scheme), SealingScheme):
@@ -30,7 +33,7 @@ class SealInquiry:
         return self._finding(name, least.get(name or ""), test.has_windows, seals=seals)
 
     def about_corpus(self, texts: Iterable[str], journal: Journal) -> Finding:
-        """Half of the level is for any one text's seal, and half for the number of texts that are sealed whole."""
+        """Joins two tests, each at half the rate: the strongest seal of any text, and how many are sealed whole."""
         pool, least, count, has_windows = self._scheme.seal_pool(), dict.fromkeys(self._ranks, 1.0), 0, False
         for test in map(self._scheme.seal_test, texts):
             pool.digests.update(filter(None, [test.whole]))

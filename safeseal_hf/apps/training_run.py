@@ -27,7 +27,10 @@ _LONGEST_WAIT_SECONDS = 7 * 24 * 3600  # The other processes wait while the firs
 
 
 def train(options: Namespace, keys: Mapping[str, SafeSealKey]) -> None:
-    """Pairs and checkpoints are kept under names made from what they depend on, so running it again resumes."""
+    """Builds the pairs, trains a detector on them, and saves it.
+
+    Pairs and checkpoints are kept under names made from what they depend on, so running it again resumes.
+    """
     texts = read_table(options.data, options.split, options.column, options.limit, options.encoding)
     pair_options = {name: getattr(options, name) for name in _PAIR_OPTIONS}
     if missing := {options.column, options.document_column} - {None, *texts.column_names}:
@@ -106,7 +109,7 @@ def _arguments(options: Namespace, checkpoints: Path) -> TrainingArguments:
 
 
 def _last_whole_checkpoint(folder: Path) -> str | None:
-    """The trainer's state is written last, so a checkpoint without it was cut short."""
+    """The newest checkpoint that has the trainer's state. That is written last, so any other was cut short."""
     whole = [state.parent for state in folder.glob("checkpoint-*/trainer_state.json")]
     return str(max(whole, key=lambda path: int(path.name.split("-")[-1]))) if whole else None
 

@@ -17,7 +17,7 @@ from ..files.records import Selection
 
 
 def add_subcommands(parser: ArgumentParser, modules: Iterable[ModuleType]) -> None:
-    """A module's docstring is its help, and the last word of its name is the command."""
+    """Adds a subcommand for each module, named by the last word of the module's name, with its docstring as help."""
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in modules:
         name, summary = module.__name__.rpartition(".")[2].rpartition("_")[2], module.__doc__

@@ -52,18 +52,18 @@ class Marking:
     marked: MarkedText
     protected: Spans
     sites: Sequence[AnySite]
-    """With the candidates that were good enough to play."""
+    """The sites, each with the candidates that were good enough to be chosen."""
     scheme: TableScheme
 
 
 class Playground:
-    """Its callers take turns, since the models are shared."""
+    """Generates, marks, attacks and tests texts for visitors. Callers must take turns, as the models are shared."""
 
     def __init__(self, model: str, device: torch.device) -> None:
         self._generator, self._device = Generator(model, str(device)), device
 
     def generate(self, prompt: str) -> str:
-        """Up to the last whole sentence."""
+        """The model's answer to the prompt, cut after its last whole sentence."""
         question = self._generator.as_question(_checked(prompt, MOST_IF_SLOW, "prompt"))
         (text,) = self._generator.sample([question], _TOKENS, random.getrandbits(31), may_stop=True)
         ends = [end for _, end in sentences(text) if text[end - 1] in ".!?"]

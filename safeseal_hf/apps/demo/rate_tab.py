@@ -22,7 +22,7 @@ _ONCE = f"""(_, mode, turn, meaning) => {{
     window.votedAt = isEcho ? window.votedAt : Date.now();
     return [{_VISITOR}, mode, isEcho ? "" : turn, meaning];
 }}"""
-"""The next pair can come between the two clicks of a double click. Nobody has read it by then."""
+"""A script that voids the second click of a double click, which could fall on the next pair before it is read."""
 _UNSURE = "not sure"
 _ASKED = {
     SIDE_BY_SIDE: "One of these texts carries a watermark. Which reads better?",

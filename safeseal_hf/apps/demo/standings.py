@@ -1,4 +1,4 @@
-"""What the leaderboard holds: measured results, submitted ones, and the paper's own figures."""
+"""What the leaderboard holds: measured results and submitted ones."""
 
 import hashlib
 import threading
@@ -32,12 +32,12 @@ class Standings:
         self.listed += [Listed(read_result(path), True) for path in sorted(submissions.glob("*.json"))]
 
     def choices(self, field: str) -> list[str]:
-        """Of "model", "task" or "setting"."""
+        """The values that a filter offers for a field: "model", "task" or "setting"."""
         values = (getattr(entry, field) for one in self.listed for entry in one.result.study("attacks"))
         return list(dict.fromkeys([NO_ATTACK if field == "setting" else ALL, *values]))
 
     def under(self, model: str, task: str, attack: str) -> list[Standing]:
-        """Best detection first."""
+        """Each method's standing for this model, task and attack, with the best detection rate first."""
         found = [
             Standing(one, tested, _entry(one.result, model, task, NO_ATTACK))
             for one in self.listed
@@ -46,7 +46,7 @@ class Standings:
         return sorted(found, key=lambda one: -(value_of(one.tested, "detection_rate") or 0))
 
     def submit(self, path: Path) -> Result:
-        """It is filed under its digest, and so replaces nothing."""
+        """Checks a visitor's result file and lists it. It is stored under its digest, and so replaces nothing."""
         result = read_result(path)
         if value_of(result.entry("attacks"), "detection_rate") is None:
             raise InputError(f"{path.name} cannot be ranked: it has no detection rate for texts without an attack.")

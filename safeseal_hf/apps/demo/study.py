@@ -35,7 +35,7 @@ class Pair(NamedTuple):
 
     @property
     def original(self) -> str | None:
-        """It is shown where both versions were edited from it."""
+        """The unmarked text to show above a head-to-head pair, if both versions were edited from it."""
         is_shared = self.mode == HEAD_TO_HEAD
         return self.sample.original if is_shared and self.sample.original else None
 
@@ -64,21 +64,21 @@ class Study:
             raise InputError(f"{source} holds no marked texts to rate. safeseal bench run writes them.")
 
     def new_rater(self) -> Rater:
-        """Both the order of the pairs and the sides within each are shuffled."""
+        """A rater with every pair to come, in shuffled order and on shuffled sides."""
         chance, waiting = random.SystemRandom(), {SIDE_BY_SIDE: list[Pair](), HEAD_TO_HEAD: []}
         for pair in chance.sample(self._pairs, len(self._pairs)):
             waiting[pair.mode].append(pair._replace(a=pair.b, b=pair.a) if chance.getrandbits(1) else pair)
         return Rater(waiting)
 
     def rater(self, visitor: str) -> Rater:
-        """The one for what a browser calls itself, so that a reload goes on where it was."""
+        """The rater for a browser's random id, so that a reload goes on where it was."""
         with self._lock:
             if (name := visitor[:_LONGEST_NAME]) not in self._raters:
                 self._raters[name] = self.new_rater()
             return self._raters[name]
 
     def vote(self, rater: Rater, turn: str, choice: str, same_meaning: str) -> None:
-        """`choice` is "a", "b" or "tie". A vote on a `turn` that has had one is dropped."""
+        """Stores a `choice` of "a", "b" or "tie". A second vote on the same `turn` is dropped."""
         with self._lock:
             for mode in rater.waiting:
                 if turn == rater.turn(mode) and (pair := rater.pair(mode)):
@@ -95,7 +95,7 @@ class Study:
 
 
 def _pairs(samples: Mapping[str, Sequence[Sample]]) -> Iterable[Pair]:
-    """Texts that are the same make no pair."""
+    """Pairs each marked text with its original and with other methods' versions, unless the two are the same."""
     by_item: dict[tuple[str, str], list[tuple[str, Sample]]] = defaultdict(list)
     for method, its in samples.items():
         for sample in its:

@@ -145,7 +145,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str, long_example:
 
 
 def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, dict[str, gr.Slider]]]:
-    """The last holds each scheme's sliders, which show while it is chosen."""
+    """Builds the controls for scheme, strength and terms, and each scheme's sliders, shown while it is chosen."""
     offered = {name: one for name in scheme_names() if isinstance(one := get_scheme(name), TableScheme)}
     about = " ".join(one.summary for one in offered.values())
     scheme = gr.Radio(list(offered), value=DEFAULT_SCHEME, label="Scheme", info=about)

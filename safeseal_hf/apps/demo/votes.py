@@ -30,14 +30,14 @@ class VoteFile:
 
 
 def as_csv(votes: Iterable[Sequence[str]], with_heading: bool = True) -> str:
-    """A spreadsheet takes no cell for a formula."""
+    """The votes as CSV. A cell that a spreadsheet would take for a formula gets a leading apostrophe."""
     out, rows = io.StringIO(), [_COLUMNS] * with_heading + [(*vote, str(VOTES_VERSION)) for vote in votes]
     csv.writer(out).writerows(["'" * cell.startswith(_FORMULA_STARTS) + cell for cell in row] for row in rows)
     return out.getvalue()
 
 
 def _check(path: Path) -> None:
-    """Our rows would spoil a file of another form."""
+    """Refuses a file with another heading or an unknown version, which our rows would spoil."""
     with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
         rows = csv.DictReader(file)
         try:

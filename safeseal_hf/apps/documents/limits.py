@@ -1,12 +1,12 @@
-"""Why a document cannot be read."""
+"""The limits on a document's size, and the error for one that cannot be read."""
 
 MOST_BYTES = 200 * 2**20
 MOST_UNPACKED = 32 * 2**20
-"""Of the markup of one document, pictures aside."""
+"""The most bytes of markup that one document may unpack to, pictures aside."""
 
 
 class DocumentError(ValueError):
-    """Its message goes on from the file's name."""
+    """A document cannot be read. The message is written to follow the file's name, as in "it is encrypted"."""
 
 
 def too_large() -> DocumentError:

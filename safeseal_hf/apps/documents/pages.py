@@ -11,7 +11,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
 JOINT = "\u200b"
-"""It stands where the source has markup within a line. Cleaning drops it, and no edit reaches across it."""
+"""A zero-width space, put where the source has markup within a line. Cleaning drops it, and no edit crosses it."""
 _HIDDEN = frozenset("head title script style template noscript svg iframe object nav button select".split())
 _BLOCKS = frozenset(
     """address article aside blockquote body caption center dd details div dl dt fieldset figcaption figure footer form
@@ -38,7 +38,7 @@ class Page(NamedTuple):
     text: str
     starts: "array[int]"
     ends: "array[int]"
-    """Of each character in the source."""
+    """With `starts`, where each character of the text is written in the source."""
 
 
 @dataclass(slots=True)
@@ -94,6 +94,8 @@ class _Events(HTMLParser):
 
 
 class _Writer:
+    """Turns a page's tags and runs of text into parts of Markdown, each with its place in the source."""
+
     def __init__(self, source: str) -> None:
         self._source, self.words = source, 0
         self.parts: list[_Part] = []
@@ -198,7 +200,7 @@ class _Writer:
 
 
 def read_page(source: str) -> Page:
-    """If one main element or article holds most of the words, the rest of the page is left out."""
+    """The page as Markdown. If one main element or article holds most of the words, the rest is left out."""
     events, writer = _Events(source).found, _Writer(source)
     events = events[: bisect_left(events, (len(source),))]
     for (start, kind, tag), (end, _, _) in pairwise([*events, (len(source), "", "")]):
@@ -244,7 +246,7 @@ def _joined(parts: list[_Part]) -> Page:
 
 
 def page_text(source: str) -> str:
-    """A text that is preformatted from end to end was pasted as plain text, and is no block of code."""
+    """The page's text alone. One that is preformatted from end to end was pasted, and is not fenced as code."""
     text = read_page(source).text.replace(JOINT, "")
     parts = text.split(_FENCE)
     return parts[1].strip("\n") if len(parts) == 3 and not parts[0] + parts[2] else text

@@ -27,9 +27,11 @@ _COMPOUNDING = frozenset("self well non long short high low cross real full open
 
 
 class Run(NamedTuple):
+    """A part of a line that is set in one font."""
+
     text: str
     mark: str
-    """How Markdown says what its font does."""
+    """The font as Markdown writes it: "**", "*", "`", or empty for plain."""
 
 
 @dataclass
@@ -79,7 +81,7 @@ def _plain(text: str) -> str:
 
 
 def _without_furniture(pages: Sequence[Sequence[Line]], size: float) -> Iterator[list[Line]]:
-    """A line at the head or foot goes if it recurs there, holds a page's number, or is set apart like such a line."""
+    """Drops running heads and feet: outer lines that recur, hold a page's number, or are set apart like those."""
     outer = [[line for line in page if _is_outermost(line, page)] for page in pages]
     seen = Counter(shape for lines in outer for shape in set(map(_shape, lines)))
     is_numbered = any(_PAGE_NUMBER.search(line.text) for lines in outer for line in lines)

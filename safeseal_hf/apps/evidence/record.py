@@ -36,7 +36,7 @@ def record_of(
     with_evidence: bool,
     files: Mapping[str, str] | None = None,
 ) -> Record:
-    """`files` has the SHA-256 of each file by name. Of keys that no finding names, it gives only the fingerprint."""
+    """Builds the unsigned record, which lists the keys by fingerprint. `files` has each file's SHA-256 by name."""
     left_out = () if with_evidence else _OF_THE_PREFERENCE
     return {
         "format": FORMAT,

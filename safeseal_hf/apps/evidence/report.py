@@ -22,7 +22,7 @@ def report_files(path: Path) -> tuple[Path, Path]:
 
 
 def write_report(path: Path, record: Record, texts: Sequence[str], signing_key: "SigningKey | None") -> None:
-    """Both are for their owner alone. The record holds the page's hash, so that a signature covers the page too."""
+    """Writes the page and the record with mode 600. The record holds the page's hash, so a signature covers both."""
     page_path, record_path = report_files(path)
     page = page_of(record, texts, signing_key.fingerprint if signing_key else None).encode("utf-8", "backslashreplace")
     record = {**record, "page_sha256": hashlib.sha256(page).hexdigest()}

@@ -114,13 +114,14 @@ def verified(content: bytes, public: Ed25519PublicKey) -> Record:
 
 
 def _distinct(members: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A name that stands twice would show a reader one value, and the check another."""
+    """Refuses an object with a name twice, which would show a reader one value, and the check another."""
     if len(dict(members)) < len(members):
         raise ValueError
     return dict(members)
 
 
 def _exact(written: str) -> float:
+    """Refuses a number with digits that a float drops, since the signature would not cover them."""
     if Decimal(written) != Decimal(repr(float(written))):
         raise ValueError
     return float(written)

@@ -15,7 +15,10 @@ _QUOTED = Spelling(re.compile(r'""|.', re.DOTALL))
 
 
 def csv_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
-    """No word that an edit puts in holds a quotation mark or a delimiter, so a cell's quoting can stay as it is."""
+    """A record for the titles and heading together, and then one for each row.
+
+    No word that an edit puts in holds a quotation mark or a delimiter, so a cell's quoting can stay as it is.
+    """
     if selection.role:
         raise ValueError("--role is for JSON Lines, and this is CSV")
     if selection.json_fields and not selection.column:
@@ -39,7 +42,10 @@ def csv_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
 
 
 def _heading(lines: list[str], column: str) -> tuple[int, str, list[str]]:
-    """The first line that names the column, in any case. One with other names beside it goes before a title."""
+    """The index, delimiter and names of the first line that names the column, in upper or lower case.
+
+    If that line has no other name, it is taken for a title where a later one names the column among others.
+    """
     found = []
     for number, line in enumerate(lines):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
@@ -63,7 +69,7 @@ def _index(names: list[str], name: str, line: int) -> int:
 
 
 def _rows(lines: Iterable[str], delimiter: str, number: int) -> Iterator[tuple[int, str, list[str]]]:
-    """Each with the number of its first line, and as it is written."""
+    """Each row's first line number, its text as it is written, and its cells."""
     taken: list[str] = []
 
     def noted() -> Iterator[str]:

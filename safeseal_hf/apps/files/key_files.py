@@ -26,7 +26,7 @@ def is_key_file(path: Path) -> bool:
 
 
 def key_file_text(path: Path) -> str:
-    """As `SafeSealKey.load` reads it."""
+    """The start of the file as text, decoded as `SafeSealKey.load` does it."""
     with path.open("rb") as file:
         content = file.read(KEY_FILE_SIZE)
     return content.decode(json.detect_encoding(content), "replace").strip()

@@ -9,7 +9,7 @@ from .text_files import read_text
 
 
 def keys_in(folder: Path) -> dict[str, SafeSealKey]:
-    """Named by their files, without ".key". If any file ends so the others are passed over, and else none is."""
+    """Loads the folder's ".key" files, or all its files if none ends so. Each key is named by its file."""
     if not folder.is_dir():
         raise InputError(f"--keys takes a folder of key files, and {folder} is no folder.")
     paths = [path for path in sorted(folder.iterdir()) if path.is_file() and not path.name.startswith(".")]
@@ -22,7 +22,7 @@ def keys_in(folder: Path) -> dict[str, SafeSealKey]:
 def derived_keys(
     parents: Mapping[str, SafeSealKey], names_file: str, encoding: str | None = None
 ) -> dict[str, SafeSealKey]:
-    """One for each line's name under each parent, so that a rotated key's users are found too."""
+    """Derives a key for each user in the file under each parent, so that a rotated key's users are found too."""
     lines = read_text(names_file, encoding, of_names=True).text.splitlines()
     users = dict.fromkeys(filter(None, map(str.strip, lines)))
     if not users:

@@ -11,7 +11,7 @@ _ALWAYS_ALLOWED, _MOST_GROWTH = 64 * 2**20, 100
 
 
 def is_packed(file: IO[bytes], title: str) -> bool:
-    """It is unpacked once here, so that a damaged file, or one that grows past the limit, is refused early."""
+    """Whether the file is gzip. It is unpacked once, so that a damaged or oversized one is refused early."""
     if file.read(len(_SIGN)) != _SIGN:
         return False
     limit = max(_ALWAYS_ALLOWED, _MOST_GROWTH * file.seek(0, 2))
@@ -29,5 +29,5 @@ def is_packed(file: IO[bytes], title: str) -> bool:
 
 
 def packing(output: IO[bytes]) -> gzip.GzipFile:
-    """Without a name or a time, so that the same content gives the same bytes."""
+    """A gzip writer that stores no name or time, so that the same content gives the same bytes."""
     return gzip.GzipFile("", "wb", fileobj=output, mtime=0)

@@ -53,7 +53,7 @@ def _opened(file: IO[bytes]) -> Any:
 
 
 def _columns(table: Any, selection: Selection) -> Sequence[str]:
-    """All of them if none is the wanted one, so that the error can name them."""
+    """The columns to read. If the wanted one is missing that is all of them, so that the error can name them."""
     names = table.schema_arrow.names
     wanted = [selection.column] if selection.column else ["text", *COLUMNS, *REPLY_COLUMNS]
     if (selection.json_fields and not selection.column) or not set(wanted) & set(names):

@@ -10,7 +10,7 @@ from ..documents.pages import JOINT
 
 
 class Spelling(NamedTuple):
-    """How a format writes a text."""
+    """How a format escapes text: a pattern for what stands for one character, and a function that escapes new text."""
 
     character: re.Pattern[str]
     escape: Callable[[str], str] = str
@@ -36,6 +36,8 @@ class Selection:
 
 @dataclass(frozen=True)
 class Cell:
+    """One text to mark or test, unescaped, and where it is written in its record."""
+
     text: str
     start: int
     """Where its first character is written in the record."""
@@ -45,6 +47,7 @@ class Cell:
     """Where each character begins and ends in the record, if they do not follow one another there."""
 
     def written_at(self, raw: str) -> tuple[Sequence[int], Sequence[int]]:
+        """The offsets in the record at which the text's characters begin, and those at which they end."""
         if self.places:
             return self.places
         characters = self.spelling.character.finditer(raw, self.start)
@@ -54,22 +57,24 @@ class Cell:
 
 @dataclass(frozen=True)
 class Record:
+    """A stretch of a file as it is written (a row, a heading or the whole file), and the texts in it."""
+
     raw: str
     cells: Sequence[Cell] = ()
     line: int | None = None
     fields: Mapping[str, Any] | None = None
-    """Of a table's row. None for a heading, a title, a blank line or a whole file."""
+    """A row's values by column. None for a heading, a title, a blank line or a whole file."""
     note: str = ""
     """What was passed over in the row, and why, if the user should know."""
     attachment: str | None = None
 
     @property
     def text(self) -> str:
-        """A transcript's turns are tested as one text."""
+        """The cells joined, since a transcript's turns are tested as one text."""
         return "\n\n".join(cell.text.replace(JOINT, "") if cell.places else cell.text for cell in self.cells)
 
     def edited(self, changes: Iterable[Sequence[Replacement]]) -> str:
-        """With each cell's changes, whose offsets are those of its text."""
+        """The raw record with each cell's changes made. Their offsets are those of the cell's text."""
         parts, done = [], 0
         for cell, its_changes in zip(self.cells, changes, strict=True):
             starts, ends = cell.written_at(self.raw) if its_changes else ((), ())

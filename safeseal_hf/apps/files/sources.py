@@ -44,7 +44,7 @@ class Source:
     status: os.stat_result | None
     """As the file was before it was first read. None for a pipe."""
     content: bytes | None = None
-    """Of a pipe, which can be read only once."""
+    """A pipe's bytes, kept because it can be read only once."""
 
     @property
     def is_document(self) -> bool:
@@ -53,7 +53,7 @@ class Source:
 
     @property
     def json_fields_in_cells(self) -> tuple[str, ...]:
-        """The selection's, unless they have picked the cells themselves."""
+        """The JSON fields to mark within each cell. Empty where `--json-field` has chosen the cells themselves."""
         are_picked = self.format in ("jsonl", "parquet") and not (self.selection.column or self.selection.role)
         return () if are_picked else self.selection.json_fields
 
@@ -101,7 +101,7 @@ class Source:
                 raise InputError(f"{self.name} cannot be written back exactly in {self.encoding.name}. Use UTF-8.")
 
     def records(self) -> Iterator[Record]:
-        """A table is read a row at a time."""
+        """The file's records in order. A table is read a row at a time."""
         if self.format == "text":
             with self.open() as file:
                 text = read_whole(file, self.name, self.encoding.name).text
@@ -185,7 +185,7 @@ def _piped(pipe: IO[bytes], form: str | None) -> bytes:
 
 
 def _checked(record: Record) -> Record:
-    """Without its blank cells, such as a row of totals has."""
+    """Refuses a record whose text is too long, and drops its blank cells, such as a row of totals has."""
     if max([len(record.text), *(len(cell.prompt) for cell in record.cells)]) > MAX_CHARACTERS:
         problem = f"its text is longer than the limit of {MAX_CHARACTERS:,} characters"
         raise RowError(record.line, problem) if record.line else ValueError(problem)

@@ -14,7 +14,7 @@ from .sources import source_of
 
 
 def read_table(name: str, split: str, column: str, limit: int | None = None, encoding: str | None = None) -> Dataset:
-    """A plain text file gives a row for each line. `split` applies where the source has splits."""
+    """Reads a file, a saved dataset or a Hub id. Plain text gives a row a line; `split` applies where there are any."""
     path = Path(name)
     if path.is_file() and path.suffix.lower() != ".parquet":
         rows = list(islice(_rows(name, column, encoding), limit))

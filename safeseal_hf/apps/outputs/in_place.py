@@ -28,7 +28,7 @@ def _version(status: os.stat_result) -> tuple[int, ...]:
 
 
 def _has_writer(path: Path) -> bool:
-    """Linux grants no read lease on a file that is open for writing. Elsewhere there is no way to ask."""
+    """Whether the file is open for writing, which Linux shows by refusing a read lease. False elsewhere."""
     if sys.platform == "linux":
         import fcntl
         import signal

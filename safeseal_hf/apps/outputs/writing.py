@@ -81,7 +81,7 @@ def check_output(path: Path, inputs: Iterable[str | None] = ()) -> None:
 
 
 def check_detector_folder(path: Path) -> None:
-    """Saving replaces README.md and config.json, so the folder must be new, empty, or a detector's."""
+    """Refuses a folder that is not new, empty or a detector's, since saving replaces README.md and config.json."""
     config = path / "config.json"
     is_detector = config.is_file() and b'"model_type": "safeseal"' in config.read_bytes()
     if path.exists() and not is_detector and (not path.is_dir() or any(path.iterdir())):
