@@ -13,7 +13,7 @@ VOTES_VERSION = 1
 
 
 def check_version(what: str, found: object, known: int, error: type[SafeSealError] = InputError) -> None:
-    """Before anything else is read, so that a newer file is not mistaken for a damaged one."""
+    """Refuses a format version above `known`. Call it first, so that a newer file is not taken for a damaged one."""
     if type(found) is not int or found < 1:
         raise error(f"{what} is damaged: its format version is not a whole number, 1 or more.")
     if found > known:

@@ -48,7 +48,7 @@ def column_of(batch: Batch, name: str) -> list[str | None]:
 
 
 def users_of(batch: Batch, user_column: str | None, texts: Sequence[str | None]) -> list[str | None]:
-    """Whose key each text takes. None stands for the key itself, which no text gets by having lost its user."""
+    """Each row's user, or None for the key itself. With a `user_column`, a text that has no user is an error."""
     if not user_column:
         return [None] * len(texts)
     users = column_of(batch, user_column)

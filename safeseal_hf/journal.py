@@ -10,14 +10,14 @@ TABLE = "CREATE TABLE IF NOT EXISTS results (digest BLOB PRIMARY KEY, answer TEX
 
 
 class Journal:
-    """A result is filed under a digest of the job's settings and its text, so changed input is never taken for done."""
+    """A cache of a job's results, filed under a digest of its settings and input, so changed input is done again."""
 
     def __init__(self, database: sqlite3.Connection | None, version: str, job: object) -> None:
         self._database, self._job = database, hashlib.sha256(ascii((version, job)).encode())
         self.reused = 0
 
     def recall(self, question: object, work: Callable[[], Any]) -> Any:
-        """`work` must return what JSON can hold."""
+        """Returns the stored answer to `question`, else runs `work` and stores its result, which JSON must hold."""
         if self._database:
             query = "SELECT answer FROM results WHERE digest = ?"
             for (stored,) in self._database.execute(query, [self._digest(question)]):

@@ -28,7 +28,7 @@ class Config:
 
 
 def with_loader(auto_map: dict[str, str] | None) -> dict[str, str]:
-    """A config's `auto_map`. A model that brings its own config's code keeps that."""
+    """Adds the loader to a config's `auto_map`, unless the model brings a config class of its own."""
     return {"AutoConfig": f"{_MODULE}.Config", **(auto_map or {})}
 
 

@@ -22,7 +22,7 @@ def once(load: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
 
 def side_by_side(work: Callable[[int], Result], texts: Sequence[str | None]) -> list[Result]:
-    """The result for each text's index, in order. While an encoder reads one text, Python goes on with another."""
+    """Calls `work` with each text's index, on a few threads if the texts are short. The results are in order."""
     import torch
 
     threads = min(len(texts), torch.get_num_threads(), _MOST_THREADS)

@@ -15,6 +15,7 @@ from .results import Passage
 
 # Window lengths in words, each with its share of the false-positive rate. Longer passages have evidence to spare.
 _LENGTHS = {150: 0.3, 300: 0.5, 600: 0.1, 1_200: 0.1}
+# The shares of the false-positive rate for sliding windows, for seals, and for a hash with its window's preference.
 _SHARES = (0.7, 0.05, 0.25)
 _STEPS_A_WINDOW = 5
 _JOINED_GAP = 100
@@ -37,7 +38,7 @@ def locate(views: Views, ranks: Mapping[str, Rank], fpr: float) -> list[Passage]
 
 
 def _by_both_layers(suspect: Suspect, ranks: Mapping[str, Rank], fpr: float) -> Iterator[Passage]:
-    """By sliding windows, by seals alone, and by a window's hash together with the preference within it."""
+    """Finds passages by sliding windows, by seals alone, and by a window's hash with the preference within it."""
     sliding, sealed, joint = _SHARES if suspect.layers else (1.0, 0.0, 0.0)
     yield from (replace(one, p_value=one.p_value / sliding) for one in _locate(suspect, ranks, fpr * sliding))
     if not suspect.layers:

@@ -37,7 +37,7 @@ from .verdict import checked_fpr, judge
 _WINDOWS_AT_ONCE = 32
 _FIRST_WITH_WEIGHTS = 2
 _WEIGHTS_SHARE = 0.05
-"""Of the loss. It is a sum over clues, whose gradient would otherwise use up what clipping leaves a head."""
+"""Scales the learned weights' loss: a sum over clues, whose gradient would crowd out the head's under clipping."""
 _HUB_OPTIONS = ("cache_dir", "force_download", "local_files_only", "proxies", "revision", "subfolder", "token")
 _Detector = TypeVar("_Detector", bound="SafeSealDetector")
 
@@ -417,7 +417,7 @@ class SafeSealDetector(PreTrainedModel):
             fpr: The false-positive rate to allow for each row.
 
         Returns:
-            The batch with the columns `verdict`, `p_value` and `min_p_value`, and a trained head's `probability`.
+            The batch with `verdict`, `p_value`, `min_p_value` and `reason`, and a trained head's `probability`.
 
         Example:
             >>> detector = SafeSealDetector.from_scheme("v1")

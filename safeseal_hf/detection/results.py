@@ -21,12 +21,14 @@ class WordEvidence:
 
 @dataclass(frozen=True)
 class Detection:
+    """The result of testing one text under one key."""
+
     verdict: Verdict
     """ "too_short" means that a marked text with so few sites would usually be missed."""
     p_value: float
     """The share of all keys under which this text would look as marked, or more so."""
     min_p_value: float
-    """The least p-value that any key could reach on this text."""
+    """The least p-value that the word preference could reach on this text, or `p_value` if a seal makes that less."""
     evidence: list[WordEvidence] = field(repr=False)
     probability: float | None = None
     """From a trained head, else None."""
@@ -35,7 +37,7 @@ class Detection:
     seals: list[Seal] = field(default_factory=list)
     """The passages that are word for word as the key's marker gave them out, each significant at `fpr`."""
     preference_p_value: float = 1.0
-    """That of the word preference alone, which survives editing, but can be learned and forged."""
+    """The p-value of the word preference alone, which survives editing, but can be learned and forged."""
     basis: Basis | None = None
     """What the verdict "marked" rests on."""
 
@@ -48,10 +50,10 @@ class Match:
 
 @dataclass(frozen=True)
 class Attribution:
-    """Every p-value is corrected for the number of keys."""
+    """Which of several keys marked a text. Every p-value is corrected for the number of keys."""
 
     name: str | None
-    """That of the best match, if there is any."""
+    """The name of the best key that passes, or None."""
     verdict: Verdict
     p_value: float
     min_p_value: float

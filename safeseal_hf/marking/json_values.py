@@ -12,7 +12,7 @@ from ..text.request import Request
 from ..text.segments import WORD
 
 FEWEST_WORDS = 40
-"""Of a value that is marked though nobody has named it."""
+"""The fewest words that a value needs to be marked without being named in `json_fields`."""
 _MOSTLY = 0.6
 _LONGEST_LEAD = 200_000
 _DECIDING = 200
@@ -69,7 +69,7 @@ def takes_json(request: Request) -> bool:
 
 
 def mark_json(marker: Marker, request: Request) -> Edited | None:
-    """None if the text is no JSON. What follows the JSON is marked as prose."""
+    """Marks a JSON text's chosen values, and any prose after it. Returns None if the text is no JSON."""
     cutter = JsonPieces(request)
     pieces = cutter.feed(request.text, is_last=True)
     if not cutter.is_json:
@@ -85,7 +85,7 @@ def mark_json(marker: Marker, request: Request) -> Edited | None:
 
 
 def may_change(piece: Piece, request: Request) -> bool:
-    """A quick test, which spares most pieces the wait for a marker."""
+    """Whether a piece could take an edit. It needs no model, and spares most pieces the wait for a marker."""
     if piece.kind != "value":
         return piece.kind == "other"
     fields = request.limits.json_fields
@@ -93,7 +93,7 @@ def may_change(piece: Piece, request: Request) -> bool:
 
 
 def replacements_in(piece: Piece, marker: Marker, request: Request) -> list[Replacement]:
-    """At offsets in the piece as it is written. The request's text is not used."""
+    """Marks one piece, and returns its edits at offsets in the piece as written. The request's text is not used."""
     if piece.kind == "other":
         edits = marker.mark(replace(request, text=piece.text)).edits
         return [(edit.start, edit.end, edit.replacement) for edit in edits]

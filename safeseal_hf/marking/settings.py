@@ -48,7 +48,7 @@ def save_settings(settings: Settings, folder: str | os.PathLike[str]) -> None:
 
 
 def load_settings(name_or_path: str | os.PathLike[str], **hub_options: Any) -> Settings:
-    """From a saved watermarker, or from a saved pipeline, which keeps them in its model's config."""
+    """Reads the settings of a saved watermarker, or of a saved pipeline, which keeps them in its model's config."""
     for name in (FILE_NAME, CONFIG_NAME):
         if path := cached_file(name_or_path, name, _raise_exceptions_for_missing_entries=False, **hub_options):
             try:

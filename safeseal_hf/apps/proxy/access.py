@@ -29,7 +29,7 @@ class Partner:
         self._times: deque[float] = deque(maxlen=rate or 0)
 
     def seconds_to_wait(self) -> int:
-        """0 if the call may go ahead, and then it is counted."""
+        """How long the rate limit holds this call back. At 0 it may go ahead, and is counted."""
         now = time.monotonic()
         if len(self._times) == self.rate and (wait := self._times[0] + _PERIOD_SECONDS - now) > 0:
             return math.ceil(wait)
@@ -39,6 +39,8 @@ class Partner:
 
 @dataclass(frozen=True)
 class Secrets:
+    """The server's credentials: the owner's token, the partners' tokens, and the upstream's API key."""
+
     token: str | None = field(default=None, repr=False)
     partners: Sequence[Partner] = field(default=(), repr=False)
     upstream_key: str | None = field(default=None, repr=False)
@@ -82,7 +84,7 @@ def _presents(headers: Mapping[str, str], token: str | None) -> bool:
 
 
 def partners_in(text: str, title: str, rate: int) -> list[Partner]:
-    """From a TOML file with a table for each. `rate` is for those that state none. No error quotes a token."""
+    """Reads partners from TOML, a table each. `rate` is for those that state none. No error quotes a token."""
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

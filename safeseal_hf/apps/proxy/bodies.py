@@ -25,7 +25,7 @@ async def whole(chunks: AsyncIterable[bytes]) -> bytes:
 
 
 def parse_object(content: bytes | str) -> Json:
-    """Raises a ValueError whose message quotes none of the content."""
+    """Parses a JSON object, or raises a ValueError whose message quotes none of the content."""
     too_deep = ValueError(f"it is nested deeper than the limit of {DEEPEST} levels")
     try:
         body = json.loads(content, parse_constant=_refuse)

@@ -31,6 +31,8 @@ _JSON_NAMES = {str: "a string", list: "an array of strings", bool: "true or fals
 
 @dataclass(frozen=True)
 class Choices:
+    """The settings that a text is marked with. `key` is the server's, and `own_key` the one derived for `user`."""
+
     key: SafeSealKey
     scheme: Scheme
     strength: str

@@ -24,7 +24,7 @@ def written(body: Json | str, name: str = "") -> bytes:
 
 
 async def events_in(chunks: AsyncIterable[bytes]) -> AsyncIterator[Event]:
-    """As the HTML standard reads them. It would pass over a line `error: ...` or a bare object, which are errors."""
+    """Parses events as the HTML standard does, except that a line `error: ...` or a bare object is an error event."""
     name, data, size = "", list[str](), 0
     async for line in _lines(chunks):
         field, _, value = line.partition(":")

@@ -17,7 +17,10 @@ _CALLER_LEFT = 499
 
 
 class Guard:
-    """Routes find the body in `request.state.body`, and leave what must be closed in `request.state.cleanup`."""
+    """Middleware that applies the limits, cancels a request whose caller has left, and turns errors into responses.
+
+    Routes find the body in `request.state.body`, and leave what must be closed in `request.state.cleanup`.
+    """
 
     def __init__(self, app: ASGIApp, most_requests: int, metrics: Metrics) -> None:
         self._app, self._most_requests, self._metrics = app, most_requests, metrics

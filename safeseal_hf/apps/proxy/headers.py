@@ -21,7 +21,7 @@ _ANTHROPICS_KEY = "sk-ant-"
 
 
 def headers_for_upstream(given: Mapping[str, str], secrets: Secrets) -> list[tuple[bytes, bytes]]:
-    """The caller's, without any of our tokens. Our own key for the upstream takes the place of the caller's."""
+    """The caller's headers, without any of our tokens. Our own key for the upstream replaces the caller's."""
     of_connection = {name.strip() for name in given.get("connection", "").lower().split(",")}
     headers = {
         name: value

@@ -53,9 +53,9 @@ PATHS = (
 @dataclass(frozen=True)
 class Routes:
     job: Job
-    """As the server marks when a caller chooses nothing."""
+    """The server's default settings, from which each request's job is copied."""
     keys: Mapping[str, SafeSealKey]
-    """Those that detect, by name. The first is the one that marks."""
+    """The keys that detection tries, by name. The first is the one that marks."""
     secrets: Secrets
     upstream: Upstream | None
     signing_key: SigningKey | None

@@ -23,7 +23,7 @@ from .upstream import Upstream
 class ServerSettings:
     choices: Choices
     keys: Mapping[str, SafeSealKey]
-    """Those that detect, by name. The first is that of `choices`."""
+    """The keys that detection tries, by name. The first is that of `choices`."""
     secrets: Secrets
     upstream: str | None
     most_requests: int
@@ -34,7 +34,7 @@ class ServerSettings:
 
 
 def make_server(settings: ServerSettings, host: str, port: int) -> uvicorn.Server:
-    """The models load first, so that a server that answers is ready. There is no access log: a URL may hold text."""
+    """Loads the models and builds the server. It has no access log, since a URL may hold text."""
     options = {"access_log": False, "ws": "none", "timeout_graceful_shutdown": settings.drain_seconds}
     return uvicorn.Server(uvicorn.Config(_app(settings), host, port, **options))  # type: ignore[arg-type]
 

@@ -37,11 +37,12 @@ class Upstream:
         await self._client.aclose()
 
     async def passed(self, request: Request, path: str) -> Response:
-        """For routes that generate no text."""
+        """Forwards a request that generates no text, and returns the reply as it is."""
         response = await self._open(request, path, request.state.body)
         return _like(response, await _content(response))
 
     async def marked(self, request: Request, path: str, body: Json, reply: Reply) -> Response:
+        """Forwards a request to generate, and returns the reply as `reply` rebuilds it, whole or as a stream."""
         opening = asyncio.ensure_future(self._open(request, path, json.dumps(body).encode()))
         request.state.cleanup.callback(opening.cancel)
         if body.get("stream") and not (await asyncio.wait([opening], timeout=event_stream.KEEP_ALIVE_SECONDS))[0]:
@@ -105,7 +106,7 @@ def _stream(opening: Awaitable[httpx2.Response], reply: Reply, headers: dict[str
 
 
 async def _events(opening: Awaitable[httpx2.Response], reply: Reply) -> AsyncIterator[bytes]:
-    """The status has gone out already, so a failure is an event. Text that is held back by then is dropped."""
+    """The marked stream. Its status has gone out already, so a failure is an event, and held text is then dropped."""
     try:
         async for given in _bodies(await opening, reply):
             if is_error(given):

@@ -30,6 +30,7 @@ def error_in(content: str | bytes, texts: Iterable[str] = ()) -> Json:
 
 
 def named_parts(value: Any, texts: Iterable[str] = ()) -> Any:
+    """Keeps the fields that describe an error, cut short. One that quotes five words of `texts` is withheld."""
     written = " ".join(_words(" ".join(texts)))
 
     def kept(part: Any) -> Any:

@@ -29,5 +29,5 @@ def verdict_on(text: str, choices: Choices, keys: Mapping[str, SafeSealKey], fpr
 
 
 def coarse(found: Json) -> Json:
-    """Fine steps of the p-value would show which word to change next."""
+    """Drops the evidence and rounds the p-value up to a power of ten. Finer steps would show which word to change."""
     return {**{name: found[name] for name in _COARSE}, "p_value": 10.0 ** math.ceil(math.log10(found["p_value"]))}

@@ -1,4 +1,4 @@
-"""What the detector's networks share: a quick layer, and the exact test's likelihood ratio in a form to train."""
+"""What the detector's networks share: a fast-learning linear layer, and a differentiable likelihood ratio."""
 
 import torch
 from torch import Tensor, nn
@@ -32,7 +32,7 @@ def by_lemma(values: Tensor, lemmas: Tensor) -> Tensor:
 
 
 def likelihood_ratios(hazards: Tensor, epsilon: Tensor, lemmas: Tensor, ranks: Tensor) -> Tensor:
-    """The log of each lemma's, for each channel of the hazards."""
+    """Each lemma's log-likelihood ratio of marked to unmarked, for each channel of the hazards."""
     lost = by_lemma(hazards * (ranks[..., 1:] > ranks[..., :1]), lemmas)
     # The expectation of exp(-lost) under a random key, averaged over the word's own rank.
     losing = (torch.arange(_POINTS, device=hazards.device) + 0.5) / _POINTS

@@ -41,7 +41,7 @@ class WeightNetwork(nn.Module):
 
     @torch.inference_mode()
     def shifts(self, clues: Clues) -> list[float]:
-        """They fade where a text looks untouched: the marker fitted its edits to the untrained weights."""
+        """Each clue's shift. It fades if the text looks unattacked, as marking was fitted to the unshifted weights."""
         rows = torch.tensor(clues["features"], device=self.output.weight.device).reshape(1, -1, WIDTH)
         shifts, wear = self(rows, torch.ones_like(rows[..., 0]))
         return list((shifts[0] * torch.sigmoid(_SHARPNESS * wear)).tolist())

@@ -47,6 +47,8 @@ class Unit(NamedTuple):
 
 
 class Cutter:
+    """Cuts prose into units of about a sentence, at places where no markup is left half written."""
+
     def __init__(self) -> None:
         self._pending, self._scanned = "", 0
         self._in_long_line = False
@@ -82,7 +84,7 @@ class Cutter:
         return Unit(text[: gap + 1 or LONGEST_UNIT], is_forced=True)
 
     def _may_end(self, unit: str, in_line: bool) -> bool:
-        """A short line may yet turn out to be verse, a heading or code, so it waits for the lines after it."""
+        """Whether a unit may end here. A short line waits, since it may turn out to be verse, a heading or code."""
         above, _, line = unit.rstrip().rpartition("\n")
         is_long = (self._in_long_line and not above) or len(line.split(None, LONGEST_VERSE_LINE)) > LONGEST_VERSE_LINE
         if in_line:

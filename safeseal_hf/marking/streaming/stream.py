@@ -20,7 +20,7 @@ _UNSPACED = re.compile(r"\S*")
 
 
 class UnitMarker:
-    """The costly half of a stream. `request` gives the limits and the prompt."""
+    """Marks a stream's units in turn, each in view of the text before it. `request` gives the limits and prompt."""
 
     def __init__(self, marker: CheckingMarker, request: Request) -> None:
         self._checker, self._request = marker, replace(request, lead="")
@@ -31,7 +31,7 @@ class UnitMarker:
         self._marker = self._checker.open_stream(self._window.text)
 
     def replacements_in(self, unit: Unit) -> list[Replacement]:
-        """At offsets in the unit."""
+        """Marks the next unit, and returns its edits at offsets in the unit."""
         if unit.piece:
             return self._checker.replacements_in(unit.piece, replace(self._request, lead=unit.lead))
         if unit.lead:

@@ -13,7 +13,7 @@ _LINE_MARK = re.compile(r"[ \t]*[#>|—―]")
 
 
 class Window:
-    """The last few thousand characters, behind marks that open again whatever the text before them left open."""
+    """A stream's last few thousand characters, prefixed with any fence or quotation mark that was open before them."""
 
     def __init__(self, lead: str = "") -> None:
         lead = lead[-_LONGEST_LEAD:]
@@ -22,7 +22,7 @@ class Window:
         self.text = opening + lead[cut:]
 
     def add(self, text: str) -> tuple[int, str] | None:
-        """If that makes it too long, returns how many characters it dropped, and the marks that stand for them."""
+        """Appends text. If old text has to go, returns how many characters went, and the prefix that replaces them."""
         self.text += text
         return self._drop(self._place_to_cut()) if len(self.text) > _LONGEST else None
 

@@ -19,7 +19,7 @@ _MOST_LENGTH_LIMITS = 16
 
 
 def refuse_what_reveals(body: Json, *others: str) -> None:
-    """Whatever else a server may add to its reply is dropped from it."""
+    """Refuses parameters, such as `logprobs`, whose output would give away the unmarked text."""
     names = (*_REVEALING, *others)
     asked = [name for name in names if body.get(name) or (name in _ZERO_ASKS and type(body.get(name)) is int)]
     if body.get("modalities") not in (None, ["text"]):
@@ -39,14 +39,14 @@ def messages_in(body: Json) -> list[Json]:
 
 
 def chat_prompt(body: Json, messages: Sequence[Any], *besides: Any) -> Prompt:
-    """Many servers go on from a last message of the assistant without being told to."""
+    """A chat's prompt. A last message of the assistant counts as a prefill, as many servers continue it unasked."""
     last = messages[-1] if messages and isinstance(messages[-1], dict) else {}
     continues = body.get("continue_final_message") or last.get("role") == "assistant"
     return prompt_with(body, "\n".join(_texts([*besides, *messages])), "".join(_texts(last)) if continues else "")
 
 
 def prompt_with(body: Json, text: str, lead: str) -> Prompt:
-    """A reply that is one of the request's choices or constants is a copy, and so they count as part of the prompt."""
+    """The prompt, with its grammar and length limits. The request's choices and constants join the text, to be kept."""
     members = list(_members([body.get(name) for name in _SCHEMAS]))
     fixed = [body.get("guided_choice"), *(value for name, value in members if name in ("enum", "const", "choice"))]
     limits = {value for name, value in members if name == "maxLength" and type(value) is int}
@@ -63,7 +63,7 @@ def _has_grammar(body: Json) -> bool:
 
 
 def _texts(value: Any) -> Iterator[str]:
-    """Those of messages, their parts, the results of tools, and documents in plain text."""
+    """The texts of messages, their parts, the results of tools, and documents in plain text."""
     if isinstance(value, str):
         yield value
     elif isinstance(value, list):

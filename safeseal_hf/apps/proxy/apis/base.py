@@ -1,4 +1,4 @@
-"""What an adapter is."""
+"""The base class of the API adapters, and checks on the shape of what the upstream sends."""
 
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator, Iterable

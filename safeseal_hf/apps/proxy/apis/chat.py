@@ -103,7 +103,7 @@ class ChatReply(Reply):
 
 
 class CompletionReply(ChatReply):
-    """The proxy echoes the prompt itself, so that it knows where the new text starts."""
+    """The adapter for Completions. It does the `echo` itself, so that it knows where the new text starts."""
 
     def __init__(self, body: Json, job: Job) -> None:
         self._echoes, self._echoed = bool(body.get("echo")), set[int]()

@@ -35,5 +35,5 @@ def shifted(citations: Any, field: Field | None, offsets: tuple[str, ...] = _OFF
 
 
 def shifted_annotations(annotations: Any, field: Field | None) -> Any:
-    """In the Responses API, a file's citation has an `index` into the text."""
+    """As `shifted`, for the Responses API, where a file's citation has an `index` into the text."""
     return shifted(annotations, field, (*_OFFSETS, "index"))

@@ -30,7 +30,7 @@ _DELTAS = {
 
 
 class MessagesReply(Reply):
-    """Citations cut one text into many blocks, so text blocks that follow one another are marked as one."""
+    """The adapter for Messages. Citations cut a text into many blocks, so neighbouring ones are marked as one."""
 
     def __init__(self, body: Json, job: Job) -> None:
         super().__init__(body, job)

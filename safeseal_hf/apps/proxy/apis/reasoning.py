@@ -38,7 +38,7 @@ def has_blocks(reasoning: Json) -> bool:
 
 
 def is_signed(reasoning: Json) -> bool:
-    """A stream's signature comes last, but the blocks of a provider that signs them all tell at once."""
+    """Whether the reasoning has a signature, or is in Anthropic's format, whose signature always follows."""
     blocks = _blocks(reasoning)
     signs = (
         one.get("signature") or one.get("data") or str(one.get("format")).startswith("anthropic") for one in blocks
@@ -47,7 +47,7 @@ def is_signed(reasoning: Json) -> bool:
 
 
 async def marked_reasoning(parts: list[Json], answer: Answer) -> list[Json]:
-    """The reasoning of one message, or of all its deltas. Copies of one text are marked alike."""
+    """Marks the unsigned reasoning of a message, or of all its deltas, in place. Copies are marked alike."""
     if any(map(is_signed, parts)):
         answer.leaves(SIGNED_REASONING)
         return parts
@@ -65,7 +65,7 @@ def _blocks(reasoning: Json) -> list[Json]:
 
 
 def _texts_of(block: Json) -> list[tuple[Json, str]]:
-    """Mistral's thinking is a list of text parts."""
+    """Where a block's texts stand, as (holder, field). Mistral's thinking is a list of text parts."""
     places: list[tuple[Any, str]] = []
     for name in filter(block.get, _BLOCK_TEXTS):
         if isinstance(block[name], list):

@@ -13,6 +13,8 @@ from .prompts import Prompt
 
 
 class Answer:
+    """The texts of one model answer. It opens a `Field` for each, then checks `require` and writes the report."""
+
     def __init__(self, job: Job, prompt: Prompt) -> None:
         self._job, self._prompt = job, prompt
         self._contents: list[Field] = []

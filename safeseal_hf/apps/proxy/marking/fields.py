@@ -40,11 +40,13 @@ class Job:
     cleanup: AsyncExitStack = field(default_factory=AsyncExitStack)
     """It is closed when the request has ended, however that was."""
     sees_reports: bool = False
-    """Only an authenticated caller does: a p-value on demand helps to scrub the mark."""
+    """Whether the reply carries `watermark`. Only the owner's does: a p-value on demand helps to scrub the mark."""
     fields: list["Field"] = field(default_factory=list)
 
 
 class Field:
+    """One text of a reply. Mark it with `whole`, or with `feed` for each chunk and then `flush`."""
+
     def __init__(self, job: Job, prompt: Prompt) -> None:
         self._job, self._prompt, self._taken = job, prompt, list[str]()
         self._request = Prompt(lead=prompt.lead).request("", job.choices.limits)
@@ -69,20 +71,20 @@ class Field:
         return await self._all_at_once()
 
     async def feed(self, chunk: str) -> str:
-        """The text that this chunk sets free. Cutting is done here, so that only sentences wait for a worker."""
+        """Takes a chunk, and returns the marked text that is now ready. Only whole sentences wait for a worker."""
         self._taken.append(chunk)
         if self._passed:
             return self._give(self.original[self.ledger.taken :] if self._passed == FAILED else chunk)
         return "" if self._prompt.has_grammar else await self._pieces(chunk, is_last=False)
 
     async def flush(self) -> str:
-        """All that is held."""
+        """Marks and returns all the text that is still held back."""
         if self._passed:
             return await self.feed("")
         return await (self._all_at_once() if self._prompt.has_grammar else self._pieces("", is_last=True))
 
     async def result(self) -> MarkedText:
-        """For a stream, it tests what was given out."""
+        """The text's status and p-value. For a stream, this runs a detection on what was given out."""
         if not self._result and self.ledger.given:
             edited, choices = self.ledger.edited(), self._job.choices
             checking = partial(self._job.workers.choose(len(edited.text)).run, jobs.check, choices, edited)
@@ -136,7 +138,7 @@ class Field:
         return self._given[-1]
 
     async def _attempt(self, work: Callable[[], Awaitable[Result]]) -> Result | None:
-        """None if the text is to go out as it is."""
+        """Runs a marking step. Returns None if the text is to go out as it is, and raises if it must be withheld."""
         if self._passed:
             return None
         try:

@@ -27,7 +27,7 @@ _KEYS: list[SafeSealKey] = []
 
 
 class Worker:
-    """It does one job at a time. One whose caller has left is not started, and on a thread it is stopped."""
+    """A thread or process that runs one job at a time. A job whose caller left is skipped, or on a thread stopped."""
 
     def __init__(self, make: Callable[[], Executor], metrics: Metrics) -> None:
         self._make, self.executor, self._metrics = make, make(), metrics
@@ -63,7 +63,7 @@ class Worker:
 
 
 class Workers:
-    """The first is a thread, and each further one a process. Long texts have a thread more, and hold up no chat."""
+    """The pool: one thread, `count - 1` processes, and one more thread for long texts, so that they delay no chat."""
 
     def __init__(self, count: int, choices: Choices, keys: Sequence[SafeSealKey], metrics: Metrics) -> None:
         if count > 1:
@@ -91,7 +91,7 @@ def _timed(job: Callable[[], Result], unwanted: threading.Event | None) -> tuple
 
 
 def _begin(secrets: Sequence[bytes]) -> None:
-    """A signal may reach the whole group of processes, but a worker must outlast the replies that are under way."""
+    """Sets up a worker's process. It ignores signals and ends with its parent, so that replies under way finish."""
 
     def end_with_parent() -> None:
         parent = multiprocessing.parent_process()
