@@ -12,7 +12,7 @@ _Z = 1.96
 
 
 def interval(values: Sequence[float], docs: Sequence[str]) -> tuple[float, float]:
-    """Of the mean, by a bootstrap."""
+    """The interval of the mean, by a bootstrap over documents."""
     sums, counts = _by_document(values, docs)
     draws = np.random.default_rng(0).integers(len(sums), size=(_RESAMPLES, len(sums)))
     low, high = np.quantile(sums[draws].sum(axis=1) / counts[draws].sum(axis=1), [0.025, 0.975])
@@ -20,7 +20,7 @@ def interval(values: Sequence[float], docs: Sequence[str]) -> tuple[float, float
 
 
 def rate_interval(outcomes: Sequence[bool], docs: Sequence[str]) -> tuple[float, float]:
-    """Never narrower than Wilson's, since a bootstrap is sure of a rate of 0 or 1 from any count."""
+    """The interval of a rate: the bootstrap's, widened to Wilson's, as the former has no width at a rate of 0 or 1."""
     count, rate = len(outcomes), float(np.mean(outcomes))
     centre, scale = rate + _Z**2 / (2 * count), 1 + _Z**2 / count
     reach = _Z * (rate * (1 - rate) / count + _Z**2 / (4 * count**2)) ** 0.5
@@ -31,7 +31,7 @@ def rate_interval(outcomes: Sequence[bool], docs: Sequence[str]) -> tuple[float,
 def auc_interval(
     marked: Sequence[float], marked_docs: Sequence[str], others: Sequence[float], other_docs: Sequence[str]
 ) -> tuple[float, float]:
-    """DeLong's, but never narrower than one more document could move it: that is sure of a clean separation."""
+    """The interval of the AUC: DeLong's, widened to what one more document could change, lest it have no width."""
     wins = (np.sign(np.subtract.outer(marked, others)) + 1) / 2
     variance = 0.0
     for shares, docs in ((wins.mean(axis=1), marked_docs), (wins.mean(axis=0), other_docs)):

@@ -22,7 +22,7 @@ _LONGEST_PROMPT = 512
 
 
 class Generator:
-    """It loads its model on first use."""
+    """A causal language model to sample from or to fine-tune. It is loaded on first use."""
 
     def __init__(self, name: str, device: str = "cpu") -> None:
         self.name, self.device = name, device

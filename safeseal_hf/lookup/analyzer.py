@@ -46,7 +46,7 @@ class Analyzer(ABC, Generic[C]):
         return read(text, self.expect, known, self._settled)
 
     def analyze(self, text: str, skip_repeats: bool = False) -> LookupTable[C]:
-        """With `skip_repeats`, a sentence that the text has had before is passed over."""
+        """The text's lookup table. With `skip_repeats`, a sentence that the text has had before is passed over."""
         return self.tabulate(self.read(self.parse(text, skip_repeats)))
 
     def protected(self, text: ParsedText) -> Spans:

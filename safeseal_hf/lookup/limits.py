@@ -77,7 +77,7 @@ def allowed_rewordings(request: Request, parsed: ParsedText, encoder: Encoder) -
 
 
 def _out_of_bounds(request: Request) -> Spans:
-    """A caller who names another language wants no English edits."""
+    """What no English edit may touch: the caller's spans, or the whole text if they name another language."""
     return requested_spans(request) if request.limits.language in (None, "en") else Spans([(0, len(request.text))])
 
 

@@ -52,7 +52,7 @@ class Block:
 
 @dataclass(frozen=True)
 class ParsedText:
-    """Offsets are those of the clean text."""
+    """A text as the parser has read it, block by block. Offsets are those of the clean text."""
 
     clean: CleanText
     blocks: list[Block]
@@ -88,7 +88,7 @@ def parse(
     skip_repeats: bool = False,
     settled: ParsedText | None = None,
 ) -> ParsedText:
-    """A stream passes what it has `settled`: the parse of how `text` begins, which is kept as it is."""
+    """Cleans and parses a text, and finds its sites. A stream passes `settled`, the parse of how `text` begins."""
     given = text
     cleaned = settled.clean.followed_by(clean(text[settled.clean.source_length :])) if settled else clean(text)
     text, kept = cleaned.text, settled.blocks if settled else []
@@ -135,7 +135,7 @@ def read(
 
 
 def _is_protected(text: str, protection: Protection, is_foreign: bool) -> bool:
-    """A line of a few words is protected as a label, and a word in another script as a symbol. Neither counts."""
+    """Whether nearly all of a text is protected. Being very short or in another script does not count as that."""
 
     def hides(spans: Spans) -> bool:
         return len("".join(spans.blank(text).split())) < (1 - _MOSTLY) * len("".join(text.split()))

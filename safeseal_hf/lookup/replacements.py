@@ -12,7 +12,7 @@ _ARTICLE_REACH = 500
 
 
 def replacement_at(text: str, start: int, end: int, site: ParsedSite, word: str) -> Replacement | None:
-    """What puts `word` in the slot, which has these offsets in this text. None if its article is out of reach."""
+    """The replacement that puts `word` at a site with these offsets. None if its "a" or "an" cannot be mended."""
     if article_for(site.word) == article_for(word):
         return start, end, word
     if not (article := _ARTICLE.search(text, max(0, start - _ARTICLE_REACH), start)):

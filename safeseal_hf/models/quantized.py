@@ -123,7 +123,7 @@ class _Graph:
 
 
 class Int8Layers:
-    """`sample` is one row of embedded tokens."""
+    """The encoder's layers in int8. They are calibrated on `sample`, one row of embedded tokens."""
 
     @fork_safe()
     def __init__(self, weights: Weights, sample: Matrix, depth: int) -> None:
@@ -159,7 +159,7 @@ def _attention(graph: _Graph, layer: Layer, asking: str, states: str, sample: Te
 
 
 class Int8Decoder:
-    """`sample` has states of the output head."""
+    """The decoder from states to token scores, in int8. It is calibrated on `sample`, states of the output head."""
 
     @fork_safe()
     def __init__(self, part: Part, sample: Matrix) -> None:

@@ -55,7 +55,7 @@ DISTILBERT_LAYOUT = Layout(
 
 
 class Transformer:
-    """`sample` is a fixed row of tokens, on which int8 is calibrated."""
+    """An encoder that turns token ids into states. int8 is calibrated on `sample`, a fixed row of tokens."""
 
     def __init__(
         self, path: Path, layout: Layout, device: torch.device, precision: Precision, sample: Sequence[int]

@@ -54,7 +54,7 @@ class KeyedTest(Protocol):
 
     @property
     def min_p_value(self) -> float:
-        """The least p-value that any key could reach."""
+        """The least p-value that any key could reach through the words' ranks. A seal may give a smaller one."""
 
     def is_too_short(self, fpr: float) -> bool:
         """Whether a marked text with so few sites would usually be missed."""
@@ -101,7 +101,7 @@ class SealTest(Protocol):
     def p_value(self, rank: Rank) -> float: ...
 
     def seals(self, rank: Rank, fpr: float) -> list[Seal]:
-        """On text written without the key, it is empty but for a chance of `fpr`."""
+        """The sealed passages, in order. Text written without the key has any with a chance of at most `fpr`."""
 
     def hints(self, rank: Rank) -> Iterable[tuple[Range, float, float]]:
         """Windows whose hash is small, with that hash and their share of the false positives."""
@@ -171,7 +171,7 @@ class Marker(Protocol):
     def mark(self, request: Request) -> Edited: ...
 
     def open_stream(self, lead: str) -> StreamMarker:
-        """`lead` is the text, such as the end of a prompt, with which the stream's first request will begin."""
+        """Starts marking a stream. Its first request will begin with `lead`, such as the end of a prompt."""
 
 
 class Scheme(Protocol):
@@ -191,6 +191,6 @@ class Scheme(Protocol):
 @runtime_checkable
 class SealingScheme(Scheme, Protocol):
     def seal_test(self, text: str) -> SealTest:
-        """It loads no model."""
+        """The test of a text for seals. It loads no model."""
 
     def seal_pool(self) -> SealPool: ...

@@ -52,7 +52,7 @@ class Deviation:
 
 class TableMarker(Marker, Protocol):
     def mark(self, request: Request, table: "LookupTable[Any] | None" = None) -> Edited:
-        """Passing the text's table spares its analysis."""
+        """Marks a text. Passing its lookup table spares the analysis."""
 
     def deviation(self, request: Request, table: "LookupTable[Any]") -> Deviation: ...
 
@@ -74,7 +74,7 @@ class TableScheme(Scheme, Protocol):
         """The sites that some key could change, each with the candidates that it could take."""
 
     def read(self, text: str, device: "torch.device | str" = "cpu", table: "LookupTable[Any] | None" = None) -> Suspect:
-        """Passing the text's table spares its analysis, where a detector would make the same."""
+        """Reads a text as a detector does. Passing its table spares the analysis, unless a sentence repeats."""
 
     def clues(self, suspect: Suspect, device: "torch.device | str" = "cpu") -> Clues: ...
 
@@ -83,10 +83,10 @@ class TableScheme(Scheme, Protocol):
 
 @runtime_checkable
 class WeighingScheme(TableScheme, Protocol):
-    """Its test has a weight for each clue, which a detector may learn."""
+    """A scheme whose test has a weight for each clue, which a detector may learn."""
 
     def reweighed(self, suspect: Suspect, shifts: Sequence[float]) -> Suspect:
-        """With the log of each clue's weight shifted. No key may have entered the shifts."""
+        """The suspect text with the log of each clue's weight shifted. No key may have entered the shifts."""
 
 
 def with_table(scheme: Scheme, purpose: str) -> TableScheme:

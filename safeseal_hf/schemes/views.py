@@ -31,7 +31,7 @@ _Passage = TypeVar("_Passage", bound=_Found)
 
 @dataclass(frozen=True)
 class Views:
-    """Its p-value is the least of the views', each divided by its weight: Bonferroni's correction."""
+    """The test of a text in all its views. The p-value is the least of theirs, each over its weight (Bonferroni)."""
 
     text: str
     parts: Sequence[tuple[View, Suspect]]
@@ -103,7 +103,7 @@ def read_views(scheme: Scheme, text: str, device: "torch.device | str" = "cpu", 
 
 
 def strongest_apart(passages: Iterable[_Passage]) -> list[_Passage]:
-    """In order. Of those that overlap, the one with the least p-value is kept."""
+    """The passages in text order. Of those that overlap, only the one with the least p-value is kept."""
     kept: list[_Passage] = []
     for passage in sorted(passages, key=lambda passage: passage.p_value):
         if all(passage.end <= other.start or other.end <= passage.start for other in kept):

@@ -31,7 +31,7 @@ class Piece(NamedTuple):
 
 
 class JsonScanner:
-    """With `allows_fence`, the JSON may stand in a fenced block."""
+    """Cuts JSON into pieces as its chunks arrive. With `allows_fence`, the JSON may stand in a fenced block."""
 
     def __init__(self, allows_fence: bool = False) -> None:
         self._allows_fence, self._pending = allows_fence, ""

@@ -35,7 +35,7 @@ class View(NamedTuple):
 
 
 def views_of(text: str) -> list[View]:
-    """The text as a marker reads it comes first, unless it is all wrapping. Plain prose has that view alone."""
+    """A text's views. The text itself comes first, unless it is all wrapping. Plain prose has that view alone."""
     cleaned = clean(text)
     protection = protect_structure(cleaned.text)
     readable = protection.everything.blank(cleaned.text)

@@ -20,7 +20,7 @@ _LEAST_FIT = 0.75
 
 
 class Preferences:
-    """A lemma that the key favours is more common in marked text than elsewhere."""
+    """An estimate of which lemmas a key favours, from how much more common they are in marked text than elsewhere."""
 
     def __init__(self, marked: Counter[str], unmarked: Counter[str]) -> None:
         self._marked, self._unmarked = marked, unmarked

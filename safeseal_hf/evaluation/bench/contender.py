@@ -1,4 +1,4 @@
-"""One method at work: it marks and tests, and its journal spares it what it has done before."""
+"""Runs one method for the benchmark. What it marks and tests is kept in a journal, so a rerun repeats nothing."""
 
 import time
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class Contender:
         self.side_count = max(1, size.slow_texts // 2) if method.is_slow else size.side_texts
 
     def mark(self, rows: Sequence[Row]) -> list[Marked]:
-        """Each under a key of its own."""
+        """Marks each row under a key of its own."""
         if isinstance(self.method, Editing):
             return self.edit(rows, [self.shop.key(row.id) for row in rows])
         assert isinstance(self.method, Sampling)
@@ -63,7 +63,7 @@ class Contender:
         ]
 
     def test_marked(self, marks: Sequence[Marked], texts: Sequence[str]) -> list[Tested]:
-        """`texts` are what became of the first of the marked ones."""
+        """Tests each text under the key of the mark at the same index. There may be fewer texts than marks."""
         return self.test([one.row for one in marks], texts, [[one.key] for one in marks])
 
     def test_controls(self, marks: Sequence[Marked], texts: Sequence[str]) -> list[Tested]:

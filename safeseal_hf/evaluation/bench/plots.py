@@ -22,7 +22,7 @@ class Point(NamedTuple):
 
 
 def plots_of(results: Sequence[Result]) -> dict[str, Plot]:
-    """Those that the results have figures for."""
+    """The plots that the results have figures for, by name."""
     ran = [result for result in results if result.entries]
     pairs = [(r.method, r.entry("attacks")) for r in ran]
     points = [point for name, entry in pairs if (point := point_of(name, entry, entry))]
@@ -44,7 +44,7 @@ def point_of(
 
 
 def trade_off(points: Sequence[Point], quality: str = "BERTScore", rate: str = "detection_rate") -> Plot:
-    """It grows with its legend, which has two columns."""
+    """Plots quality against detection, with a point for each method. The plot grows with its legend."""
     plot = Plot(figsize=(8, 4.2 + 0.13 * len(points)), layout="constrained")
     axes = _axes(plot, 111, f"{quality} of the marked text", _RATES[rate])
     for number, point in enumerate(points):

@@ -38,7 +38,7 @@ _PACKAGES = ("transformers", "torch", "spacy", "evaluate", "markllm")
 
 
 def run_benchmark(plan: Plan, texts: Texts, folder: Path) -> Iterator[tuple[Result, list[Sample]]]:
-    """Several processes may share the folder's journal, each with methods of its own."""
+    """Yields each method's result and marked texts. Processes with different methods may share the folder's journal."""
     methods = [method_named(name, plan.device) for name in plan.size.methods]
     if len({method.name for method in methods}) < len(methods):
         raise InputError("Two of the methods have the same name, and would share a result file.")

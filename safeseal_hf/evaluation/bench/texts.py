@@ -27,7 +27,7 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Texts:
-    """In any list, each first part draws evenly on the tables."""
+    """The texts of a run. The tables take turns in each list, so that any prefix draws evenly on them."""
 
     main: list[Row]
     """Continuations and chat answers."""

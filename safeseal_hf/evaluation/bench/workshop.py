@@ -67,7 +67,7 @@ class Workshop:
         return found
 
     def attacked(self, name: str, texts: Sequence[str]) -> list[str]:
-        """The texts belong to the first rows of the main tasks, in order."""
+        """The texts after the named attack. They must belong to the first rows of the main tasks, in order."""
         attack, rows = self.attacks[name], self.texts.main
         targets = [
             Target(text, self.key(name, rows[index].id), rows[(index + len(rows) // 2) % len(rows)].text)

@@ -29,14 +29,14 @@ class Method(ABC):
 
 
 class Editing(Method):
-    """It marks finished text."""
+    """A method that marks finished text."""
 
     @abstractmethod
     def mark(self, text: str, key: int) -> str: ...
 
 
 class Sampling(Method):
-    """It marks during generation."""
+    """A method that marks during generation."""
 
     @abstractmethod
     def logits_processor(self, key: int) -> Processor:
@@ -44,7 +44,7 @@ class Sampling(Method):
 
 
 def number_for(*parts: object) -> int:
-    """Of 31 bits, which every method's seeds can hold."""
+    """A hash of the parts, for use as a key or seed. It has 31 bits, which every method's seeds can hold."""
     return int.from_bytes(hashlib.sha256(ascii(parts).encode()).digest()[:4]) >> 1
 
 

@@ -76,7 +76,7 @@ class EnglishAnalyzer(Analyzer[EnglishCandidate]):
 
 
 def get_analyzer(device: str | torch.device = "cpu") -> EnglishAnalyzer:
-    """Models are loaded once for each device, and shared."""
+    """The English analyzer. It is loaded once for each device and precision, and shared."""
     return _load(torch.device(device), chosen_precision(torch.device(device)))
 
 

@@ -68,7 +68,7 @@ class Cautions:
         self._is_song = bool(_SONG.search(text))
 
     def forbid_rewording(self, kind: str) -> bool:
-        """A law or a proof keeps its order and its joints, a letter its tone, and a song its metre."""
+        """Whether this kind of rewording is barred: laws and proofs keep their form, letters their tone, songs all."""
         if self._is_song:
             return True
         return (self._exact != _PROMISES and kind not in _NEUTRAL) or (bool(self._casual) and kind in _LOOSER)

@@ -75,7 +75,7 @@ class Prose:
         return first, last
 
     def _as_given(self, start: int, end: int, new: str) -> Replacement | None:
-        """Words that cleaning had to mend cannot be replaced without losing characters."""
+        """The replacement at offsets in the text as given. None if cleaning mended the words: characters would go."""
         first, last = self.source_range(start, end)
         if unicodedata.normalize("NFC", self._given[first:last]) != self._clean.text[start:end]:
             return None

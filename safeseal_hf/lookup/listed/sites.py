@@ -90,7 +90,7 @@ def swaps_in(prose: Prose) -> Iterator[tuple[str, PlannedEdit]]:
 
 
 def _has_name_or_number(start: int, end: int, prose: Prose) -> bool:
-    """Where all nouns have a capital, the rule itself must tell them from names, as in "Ulm"."""
+    """Whether the words hold a digit or a capital. Where all nouns have a capital, a first letter does not count."""
     words, skipped = prose.text[start:end].split(), int(prose.language.rules.capital_nouns)
     return any(letter.isdigit() or letter.isupper() for word in words for letter in word[skipped:])
 
@@ -119,7 +119,7 @@ def _is_in_name(left: str, right: str, is_noun: bool, prose: Prose) -> bool:
 
 
 def candidates_at(match: Match, reading: Reading, prose: Prose) -> Iterator[ListedCandidate]:
-    """A word that stands nearby is not put in, and a noun changes only where the text uses it once."""
+    """The other members of a match's class. None that stands nearby is put in, and a noun that recurs has none."""
     (start, end, _), rule, text = match, reading.rule, prose.text
     own, old, reach = rule.members[reading.member], text[start:end], _NOUN_REACH if rule.noun else _ECHO_REACH
     around = f"{text[max(0, start - reach) : start]}\n{text[end : end + reach]}".lower()
@@ -150,7 +150,7 @@ def _echoes(new: str, old: str, around: str) -> bool:
 
 
 def _letters(phrase: str) -> str:
-    """A seal sees nothing else, so "so dass" for "sodass" would be an edit in vain."""
+    """A phrase's letters. A seal sees nothing else, so "so dass" for "sodass" would be an edit in vain."""
     return "".join(LETTERS.findall(phrase.casefold()))
 
 

@@ -19,7 +19,7 @@ def clues_in(test: GValueTest) -> Clues:
 
 
 def keyed(clues: Clues, rank: Rank, rounds: int) -> KeyedClues:
-    """A word's share of ones stands against what chance would give."""
+    """Applies a key to the clues. Each row gets the share of its g-values that are 1, beside the 0.5 of chance."""
     pairs = list(zip(clues["lemmas"], clues["rivals"], strict=True))
     test = GValueTest([PaperSite(0, 0, 0, *pair) for pair in pairs], rounds)
     ranks = [[sum(g_values(*pair, rounds, rank)) / rounds, 0.5] for pair in pairs]

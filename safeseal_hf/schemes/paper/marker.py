@@ -52,7 +52,7 @@ class PaperMarker:
         return Deviation.of(made, [1 - c.fit for site in sites for c in site.candidates], len(edits))
 
     def play(self, request: Request, table: PaperTable, analyzer: PaperAnalyzer) -> Edited:
-        """Where a new word makes a name read differently, its site stays, and the text is played again."""
+        """Marks the text. If a new word makes the parser misread a name, it tries again without that site."""
         sites = contested_sites(request, table, self.least_fit)
         marked = self._played(request, table, sites)
         for _ in range(_MOST_REPLAYS):
@@ -64,7 +64,7 @@ class PaperMarker:
         return marked
 
     def _played(self, request: Request, table: PaperTable, sites: list[Site[PaperCandidate]]) -> Edited:
-        """From left to right, since a site's context is the marked words: a detector has no others."""
+        """Puts in each site's winner, from left to right, since a detector takes its contexts from the marked words."""
         recipe = self.recipe
         contexts, planned = Contexts(table.text.clean.text, recipe.context), []
         for site in sites:

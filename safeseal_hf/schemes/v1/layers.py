@@ -16,7 +16,7 @@ from .shares import Shares
 
 @dataclass
 class BothLayers:
-    """The test of both. Its least p-value and its words' scores are the preference's, since a seal has neither."""
+    """The joint test of preference and seal. Its least p-value and its words' scores are the preference's alone."""
 
     preference: KeyedTest
     seal_p_value: Callable[[Rank], float]
@@ -34,7 +34,7 @@ class BothLayers:
         return self.preference.is_too_short(fpr)
 
     def p_values(self, ranks: Sequence[Rank], ceiling: float = 1.0) -> list[float]:
-        """With a `ceiling`, the preference is taken in full only where the seal could make it matter."""
+        """The p-value under each key. A preference above `ceiling` is computed only if the seal could make it count."""
         seals, shares = [self.seal_p_value(rank) for rank in ranks], self.shares
         telling = shares.for_product(ceiling) / ceiling
         preferences = self.preference.p_values(ranks, ceiling)
@@ -57,7 +57,7 @@ class TextTest(BothLayers):
 
     @property
     def shares(self) -> Shares:
-        """Those that the marker has sealed for, whatever weights the preference has."""
+        """The layers' shares of the false positives, as the marker planned for them: reweighing changes none."""
         planned = self.words if isinstance(self.words, ListedTest) else self.english
         return Shares(planned.min_p_value, self.word_count, planned is not self.english)
 

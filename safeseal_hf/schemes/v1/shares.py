@@ -14,19 +14,22 @@ from ..base import SMALLEST_P
 _USUAL_LEVEL, _USUAL_WORDS = 1e-3, 150
 _POOR, _POOR_SHARE = 5.0, 0.22
 _RICH, _RICH_SHARE = 8.5, 0.07
-"""The digits of the preference's least p-value, in a text of the usual length, and the seal's share of that level."""
+"""Each pair is -log10 of the preference's least p-value at 150 words, and the seal's share of a level up to 0.001."""
 _WEAK_SHARES = {True: 0.25, False: 0.03}
-"""Of what a level has beyond the usual one, by whether the preference has fewer than `_POOR` digits."""
+"""The seal's share of what a level has beyond 0.001, by whether the preference's least p-value is above 1e-5."""
 _LOW_SHARE, _MOST_FOR_PRODUCT = 0.2, 5e-6
 _PRODUCT_PART = 0.9
 """At levels too low for any search to reach, nearly all that the preference leaves goes to the product."""
 _LISTED_SHARE = 0.85
-"""The seal's, in a language that is marked from a word list, where no text is older than the seal."""
+"""The seal's share in a language that is marked from a word list, where no marked text predates seals."""
 _HALVINGS = 50
 
 
 class Shares:
-    """How a text divides each level, by the least p-value that its preference could have."""
+    """How a text's significance level is split among the preference, the seal and their product.
+
+    The split depends on the least p-value that the preference could have, and on no key.
+    """
 
     def __init__(self, min_p_value: float, words: int, is_listed: bool = False) -> None:
         digits = -math.log10(min_p_value)

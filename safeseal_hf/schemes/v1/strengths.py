@@ -47,7 +47,7 @@ class Sealing:
 
     least_fit: float
     worth: float
-    """Of a seal by which the text is found."""
+    """The worth of a seal by which the text is found."""
     pull: float
     """The cost of losing a nat of the preference's evidence."""
     reward: float

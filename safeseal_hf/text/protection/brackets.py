@@ -17,7 +17,7 @@ _SHORTEST_PROSE = 8
 
 
 def bracketed(text: str, may_go_on: bool = False) -> Scan:
-    """JSON that was cut off runs to the end. Any other bracket that nothing closes ends with its line or its code."""
+    """Finds bracketed spans. Cut-off JSON runs to the end, and any other open bracket to its line's or code's end."""
     found, opened, in_string = list[Range](), list[int](), False
     blocks = 0  # How many of the open brackets may hold a blank line: those up to the last that opens data or code.
     for mark in _MARK.finditer(text):

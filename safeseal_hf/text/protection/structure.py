@@ -20,7 +20,7 @@ class Protection:
     enclosed: Spans
     """What lies behind an opening fence, tag, bracket or quotation mark."""
     marked_off: Spans
-    """All but the words that are not spelled in plain ASCII letters, which only English can do without."""
+    """What is protected in any language: `everything`, without the rule against words that are not plain ASCII."""
     everything: Spans
     doubtful: Spans
     """Prose that is open to edits, though a stray opener or its layout might make it seem code."""
@@ -29,7 +29,7 @@ class Protection:
 
 
 def protect_structure(text: str, may_go_on: bool = False) -> Protection:
-    """In a text that `may_go_on`, a bracket or quotation that could still be closed counts as if it were."""
+    """Finds a text's protected spans. If it `may_go_on`, a bracket or quotation that may yet close counts as closed."""
     # Each step reads the text with earlier finds blanked, so that a quote or bracket inside code opens nothing.
     fences = fenced_code(text, may_go_on)
     calls = list(agent_calls(text))

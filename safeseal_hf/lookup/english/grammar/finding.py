@@ -26,7 +26,7 @@ _BY_ROLE: dict[str, tuple[Rule, ...]] = {
 def rewordings_in(
     doc: Doc, offset: int, protected: Spans, fixed: Collection[int], lexicon: Lexicon
 ) -> Iterator[Rewording]:
-    """Those of a parsed block, which begins at `offset`. They may overlap. `fixed` has the tokens that no site may."""
+    """The rewordings of a parsed block that begins at `offset`. They may overlap. No swap moves a `fixed` token."""
 
     def is_protected(start: int, end: int) -> bool:
         return protected.overlaps(offset + start, offset + end)

@@ -1,4 +1,4 @@
-"""Revises the fit of each likely edit, from how it reads in place and from its record with blind judges."""
+"""Revises the fit of each likely edit, from how it reads in place and from model-labelled edits of the same words."""
 
 import math
 from collections import defaultdict
@@ -28,7 +28,7 @@ Offer = tuple[EnglishSite, EnglishCandidate]
 
 
 class Proofreader:
-    """It serves one text, and remembers each edit by its neighbours, since a marker may plan several times."""
+    """Revises the fits in one text. It remembers each edit by its neighbours, since a marker may plan several times."""
 
     def __init__(self, encoder: Encoder) -> None:
         self._encoder, self._odds = encoder, dict[object, float]()

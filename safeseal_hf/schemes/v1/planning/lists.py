@@ -41,7 +41,7 @@ class ListPlan:
 def plan_lists(
     request: Request, table: EnglishTable, rank: Rank, preferred: float, least_fit: float, spared: Sequence[Edit] = ()
 ) -> ListPlan:
-    """The preference takes the candidates with a fit above `preferred`, and a seal those down to `least_fit`."""
+    """Plans the edits from word lists. The preference needs a fit above `preferred`, and a seal `least_fit`."""
     language, kept = request.limits.language, (*request.kept, *((one.new_start, one.new_end) for one in spared))
     listed = listed_table(table.text, language) if language else table.listed
     if not listed.word_starts:

@@ -97,7 +97,7 @@ class Sealer:
         return [words, *reworded, *unsealed] if is_sealed else None
 
     def _first_border(self, windows: Windows) -> int:
-        """A reply's reasoning is seldom shown with it, so the seal begins after that."""
+        """The border at which sealing begins: after any reasoning, which is seldom shown with its reply."""
         return bisect_left(windows.borders, reply_start(self.request.text), key=lambda border: border.offset)
 
     def _search(
@@ -158,7 +158,7 @@ class Sealer:
         return goals
 
     def _listed_goals(self, share: float, is_long: bool) -> list[Goal]:
-        """The seal must do alone. A long text's should also count beneath a question, if that comes cheap."""
+        """The goals in a word list's language, where the seal must pass alone. A long text has a stricter one too."""
         listed, worth, level = self.table.listed, self.sealing.worth, DEFAULT_FPR * self.weight
         least = ListedTest(listed.sites, len(listed.word_starts)).min_p_value
         likely, sure = (Shares(max(SMALLEST_P, least / more), 0, is_listed=True) for more in (1, _MORE_ROOM))

@@ -31,7 +31,7 @@ class _Result(NamedTuple):
     p_value: float
 
     def edited(self) -> Edited:
-        """A detector makes the same table, unless it has repeats to pass over."""
+        """The marker's output. It carries this reading for the detector to reuse, unless a sentence repeats."""
         return Edited(self.text, self.edits, None if self.table.text.has_repeats else self.suspect)
 
 
@@ -96,7 +96,7 @@ class _Marking:
         return given if not is_found and given.p_value <= MARKED and result.p_value > DEFAULT_FPR else result
 
     def _topped_up(self, request: Request, result: _Result, strength: Strength, proofreader: Proofreader) -> _Result:
-        """Without a seal, the preference must do. A plan's own p-value can be a hundred times too low."""
+        """Adds edits until an unsealed text is found, since a plan's forecast can be a hundred times too low."""
         for _ in range(_MOST_ROUNDS):
             if result.p_value <= DEFAULT_FPR:
                 break

@@ -43,7 +43,7 @@ def clues_in(test: RivalTest, analyzer: EnglishAnalyzer) -> Clues:
 
 
 def shifted_links(test: RivalTest, shifts: Sequence[float]) -> SiteLinks:
-    """With one shift for each row of the clues. A rival that had no link may gain one."""
+    """The test's links, with each log-hazard shifted as its row of the clues says. A rival may gain a link."""
     factors = map(math.exp, shifts)
 
     def shifted(site: EnglishSite, links: Sequence[Link]) -> Iterator[Link]:

@@ -43,7 +43,7 @@ def load_link_weights() -> dict[str, Matrix]:
 
 
 def site_links(sites: Sequence[EnglishSite], word_count: int) -> SiteLinks:
-    """They are computed a stretch at a time, since a long text's features would fill the memory."""
+    """Each site's links. They are computed a stretch at a time, since a long text's features would fill the memory."""
     parts = ((sites[part], words) for part, words in stretches(sites, word_count))
     return [links for part, words in parts for links in links_by_site(part, setting_of(part, words))]
 

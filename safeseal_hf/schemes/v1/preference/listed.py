@@ -23,7 +23,7 @@ _USUAL_FIT = 0.85
 def follows_lists(table: EnglishTable) -> bool:
     """Whether a text's preference is that of the word lists. No key decides it.
 
-    English that could be found by itself always has its turn, so that other prose beside it never drowns its mark.
+    English that could be found by itself is always the one tested, so that other prose never drowns its mark.
     """
     return len(table.listed.word_starts) > max(_FEW_WORDS, table.word_count) and (
         tail_probability(table_comparisons(table), 0) > _FINDABLE
@@ -52,7 +52,7 @@ class ListedTest(ComparisonTest):
         return [[link.lemma, link.rival, link.hazard, one.fit, one.back_fit] for link, one in self._links()]
 
     def _links(self) -> Iterator[tuple[Link, ListedCandidate]]:
-        """A word that outranks its rival stays, and may also have taken that one's place. Else it is mostly gone."""
+        """Each site's links. A hazard is the log of how much likelier the word is to stand if it outranks the rival."""
         for site in self.sites:
             for rival in (one for one in site.candidates if one.lemma != site.lemma):
                 arrived = _taken(rival.back_fit) * rival.share / (1 - rival.share)

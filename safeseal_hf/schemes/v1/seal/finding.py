@@ -37,7 +37,11 @@ class _Chain(NamedTuple):
 
 
 class WindowTest:
-    """Its p-value is the least over all chains, each by Fisher's method and divided by its share."""
+    """The test of one text for seals.
+
+    The p-value is the least over all windows and chains of adjacent windows (by Fisher's method), each divided by its
+    share of the false positives.
+    """
 
     def __init__(self, text: str) -> None:
         self._text, self.windows = text, Windows(text)
@@ -83,7 +87,7 @@ class WindowTest:
                 yield self._range(window), value, self.windows.start_shares[window.first] * window.length_share
 
     def _chains(self, rank: Rank, most: float) -> Iterator[tuple[float, tuple[Window, ...]]]:
-        """Those with a p-value of at most `most`. Leaving any out could only raise the least, so it stays true."""
+        """Windows and chains with a p-value of at most `most`. Omitting one can only raise the text's p-value."""
         starts, lone = self.windows.start_shares, _LONE_SHARES[self.windows.is_one_passage]
         loosest = max(LINK, most)
         ending: dict[int, dict[int, _Chain]] = defaultdict(dict)  # The best of each length, by its last border.
@@ -121,20 +125,20 @@ class WindowTest:
                         yield max(SMALLEST_P, math.exp(log_p)), chain.windows
 
     def _range(self, window: Window) -> Range:
-        """Without the space at either end."""
+        """A window's offsets in the text, without the space at either end."""
         start, end = (self.windows.borders[index].offset for index in (window.first, window.last))
         passage = self._text[start:end]
         return end - len(passage.lstrip()), start + len(passage.rstrip())
 
 
 class WholePool:
-    """Distinct texts have independent hashes, so the number that are sealed whole is binomial."""
+    """The test of a corpus for seals. Distinct texts hash independently, so the number sealed whole is binomial."""
 
     def __init__(self) -> None:
         self.digests: set[str] = set()
 
     def p_value(self, rank: Rank) -> float:
-        """The chance that some set of as many texts is all sealed bounds the binomial's tail."""
+        """A union bound on the chance that so many of the texts are sealed under a random key."""
         count, sealed = len(self.digests), sum(hash_of(digest, rank) <= _WHOLE_HASH for digest in self.digests)
         log_sets = math.lgamma(count + 1) - math.lgamma(sealed + 1) - math.lgamma(count - sealed + 1)
         return max(SMALLEST_P, math.exp(min(0.0, log_sets + sealed * math.log(_WHOLE_HASH))))

@@ -16,7 +16,7 @@ from .normal_form import letters_of, without_markup
 FEWEST_LETTERS, MOST_LETTERS = 60, 2_600
 """The length of a passage: about 12 to 500 words."""
 LONG_TEXT = 1_100
-"""From this many letters on, a marker digs for a smaller hash, so that the whole text can spare some of its share."""
+"""From this many letters on, the whole text gets a smaller share, and the marker searches for a smaller hash."""
 
 _CLOSERS = r"""(?:[ \xa0\u202f]?»|[\"“”’'«)\]*_|]){0,4}"""
 _LAST_LETTER = r"(?<=[a-z0-9%)ß-ÿœ\u0300-\u036f])"
