@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from safeseal_hf.lookup.english.data_files import DATA, read_rows, write_rows
+from safeseal_hf.lookup.english.data_files import DATA, read_rows
 from safeseal_hf.lookup.english.lexicon import FORMS
 
 _RAREST_ZIPF = 2.0
@@ -58,3 +58,7 @@ def form_rows(folder: Path = DATA) -> list[list[str]]:
 
 def write_forms(folder: Path = DATA) -> None:
     write_rows(folder / "forms.tsv", ["lemma", "pos", "forms"], form_rows(folder))
+
+
+def write_rows(path: Path, header: list[str], rows: list[list[str]]) -> None:
+    path.write_text("".join("\t".join(row) + "\n" for row in [header, *sorted(rows)]), encoding="utf-8", newline="\n")

@@ -21,7 +21,7 @@ from benchmarks.workers import in_workers
 from safeseal_hf.evaluation.corpus import at_most_words
 from safeseal_hf.lookup.english import fit
 from safeseal_hf.lookup.english.analyzer import get_analyzer
-from safeseal_hf.lookup.english.data_files import DATA, write_rows
+from safeseal_hf.lookup.english.data_files import DATA
 from safeseal_hf.lookup.english.features import feature_hashes, measures
 from safeseal_hf.lookup.reader import ReadText
 from safeseal_hf.lookup.table import sites_in
@@ -29,7 +29,7 @@ from safeseal_hf.schemes.v1.preference import links
 
 from .cache import cached
 from .fit_model import Examples, fit_edits
-from .forms import write_forms
+from .forms import write_forms, write_rows
 from .labelled_edits import LABELS, Label, labelled_part, labelled_queries, read_labels
 from .link_model import Sample, fit_links
 from .reference_marks import real_samples, reference_sample

@@ -4,7 +4,7 @@
 class SafeSealError(Exception):
     """The base class of every error that this package raises on purpose.
 
-    Each is also a `ValueError` (a bad value or key), a `TypeError` (a wrong type) or an `OSError` (a missing model).
+    Each is also a `ValueError` (a bad value or key), a `TypeError` (a wrong type) or an `OSError` (a file or model).
 
     Example:
         >>> from safeseal_hf import SafeSealKey
@@ -18,6 +18,10 @@ class SafeSealError(Exception):
 
 class InvalidKeyError(SafeSealError, ValueError):
     """A key is missing, too weak or unreadable. The message never holds key material."""
+
+
+class KeyExistsError(SafeSealError, FileExistsError):
+    """A key was to be saved under a name that is taken."""
 
 
 class InputError(SafeSealError, ValueError):

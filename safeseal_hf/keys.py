@@ -11,14 +11,15 @@ from contextlib import suppress
 from pathlib import Path
 from weakref import WeakValueDictionary
 
-from .errors import InputError, InputTypeError, InvalidKeyError
+from .errors import InputError, InputTypeError, InvalidKeyError, KeyExistsError
 from .formats import KEY_VERSION, check_version
 
 _FORMAT = "safeseal-key"
 _GENERATED_BYTES = 32
 _FEWEST_BYTES = 16
-_LARGEST_FILE = 16_384
-_LOOKS_LIKE_A_KEY = re.compile(r"^(?:0x)?[0-9a-fA-F]{32,}\s*$|\"key\"")
+KEY_FILE_SIZE = 16_384
+"""A key is loaded from this many bytes at most."""
+_LOOKS_LIKE_A_KEY = re.compile(r"^\W*(?:0x)?[0-9a-fA-F]{32,}\W*$|\"key\"")
 _LIVE_KEYS: "WeakValueDictionary[int, SafeSealKey]" = WeakValueDictionary()
 _HOW_TO_MAKE_ONE = (
     "Make one with `safeseal keygen FILE` or SafeSealKey.generate(), then pass it as key= or --key-file, "
@@ -93,12 +94,11 @@ class SafeSealKey:
         """
         name = _printable(path)
         try:
-            with open(path, "rb") as file:
-                content = file.read(_LARGEST_FILE)
+            text = key_file_text(path)
         except OSError as error:
             problem = error.strerror
         else:
-            return _from_file(content, f"The key file {name}")
+            return _from_file(text, f"The key file {name}")
         # Raised out here, since the OSError holds the path, which may be a key given by mistake.
         raise InvalidKeyError(f"Cannot read the key file {name}: {problem}. {_HOW_TO_MAKE_ONE}")
 
@@ -183,12 +183,19 @@ def prf(key: SafeSealKey, scheme: str) -> Callable[..., int]:
     return u
 
 
+def key_file_text(path: str | os.PathLike[str]) -> str:
+    """The start of a key's file as text, in any Unicode encoding."""
+    with open(path, "rb") as file:
+        content = file.read(KEY_FILE_SIZE)
+    return content.decode(json.detect_encoding(content), "replace").strip()
+
+
 def create_file(path: str | os.PathLike[str], content: bytes, mode: int = 0o600) -> None:
     """Writes a key's file, whole or not at all, and never over another."""
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
     except FileExistsError:
-        raise FileExistsError(f"{path} exists already. A key file is never overwritten: choose another name.") from None
+        raise KeyExistsError(f"{path} exists already. A key file is never overwritten: choose another name.") from None
     try:
         with os.fdopen(descriptor, "wb") as file:
             file.write(content)
@@ -277,8 +284,7 @@ def _from_hex(digits: object, source: str) -> SafeSealKey:
         raise InvalidKeyError(f"{source} does not hold a key in hex. {_HOW_TO_MAKE_ONE}") from None
 
 
-def _from_file(content: bytes, source: str) -> SafeSealKey:
-    text = content.decode(json.detect_encoding(content), "replace").strip()
+def _from_file(text: str, source: str) -> SafeSealKey:
     if not text.startswith("{"):
         return _from_hex(text, source)
     try:

@@ -7,6 +7,7 @@ import stat
 import subprocess
 import sys
 import traceback
+from functools import partial
 
 import pytest
 
@@ -74,7 +75,8 @@ def test_the_environment_gives_the_key(key, secret, tmp_path, monkeypatch):
 def test_the_key_shows_nowhere(key, secret, monkeypatch):
     shown = [repr(key).encode(), str(key).encode(), pickle.dumps(key), repr(key.__getstate__()).encode()]
     monkeypatch.setenv("SAFESEAL_KEY", secret.hex() + "z")
-    for mistake in (resolve_key, lambda: resolve_key(secret.hex()), lambda: SafeSealKey.load(secret.hex())):
+    as_paths = (partial(SafeSealKey.load, form.format(secret.hex())) for form in ("{}", " {}", '"{}"\r'))
+    for mistake in (resolve_key, lambda: resolve_key(secret.hex()), *as_paths):
         with pytest.raises((ValueError, TypeError)) as caught:
             mistake()
         shown.append("".join(traceback.format_exception(caught.value)).encode())

@@ -22,7 +22,7 @@ from .evidence.report import write_report
 from .files.sources import Source
 from .findings import Asking, Finding
 from .outputs.journal import journal_beside
-from .outputs.writing import atomically
+from .outputs.writing import output_file
 from .passages import LIKELY
 from .seal_inquiry import SealInquiry
 
@@ -43,7 +43,7 @@ def detect(options: Namespace, keys: Mapping[str, SafeSealKey], sources: Sequenc
     job = settings, [(name, key.fingerprint) for name, key in keys.items()]
     texts, verdicts, reported = _texts(sources, total), set(), []
     with journal_beside(options.output or options.report, job) as journal:
-        with atomically(options.output, private=True) if options.output else nullcontext() as file:
+        with output_file(options.output, private=True) if options.output else nullcontext() as file:
             for finding, text in (_pooled if options.corpus else _each)(inquiry, texts, journal):
                 verdicts.add(finding["verdict"])
                 if file:

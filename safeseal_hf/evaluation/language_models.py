@@ -11,7 +11,7 @@ from tqdm.auto import tqdm
 from transformers import AutoModelForCausalLM, AutoTokenizer, LogitsProcessorList, TopKLogitsWarper
 
 from ..models.checkpoints import DEFAULT_GENERATOR
-from ..models.loading import load_quietly
+from .loading import load_quietly
 
 Item = TypeVar("Item")
 Processor = Callable[[Any, Any], Any]

@@ -11,10 +11,10 @@ import torch
 from nltk.metrics.distance import edit_distance
 from transformers import AutoModel, AutoTokenizer
 
-from ..models.loading import load_quietly
-from ..models.parser import load_parser
+from ..models.parser import parsing
 from ..models.similarity import get_similarity
 from ..text.edits import Replacement
+from .loading import load_quietly
 from .metrics import Metric
 
 
@@ -148,7 +148,8 @@ def _embedder(model: str, layer: int, device: str) -> Callable[[str], torch.Tens
 
 
 def _entities(text: str) -> set[str]:
-    return {entity.text for entity in load_parser()(text).ents}
+    with parsing() as parser:
+        return {entity.text for entity in parser(text).ents}
 
 
 def _overlap(ours: set[str], theirs: set[str]) -> float:

@@ -8,7 +8,7 @@ from typing import Generic, Self
 from spacy.tokens import Doc
 
 from ..models.encoder import Expectation
-from ..models.parser import PARSER_LOCK, load_parser
+from ..models.parser import parsing
 from ..models.vocabulary import Vocabulary
 from ..text.protection.structure import protect_structure
 from ..text.spans import Range, Spans
@@ -55,8 +55,8 @@ class Analyzer(ABC, Generic[C]):
         found = [*protection.marked_off, *(span for span in protection.everything if not foreign.overlaps(*span))]
         for block in text.blocks:
             found += block.entities
-            with PARSER_LOCK, load_parser().memory_zone():
-                doc = load_parser()(text.clean.text[block.start : block.end])
+            with parsing() as parser:
+                doc = parser(text.clean.text[block.start : block.end])
                 tokens = [doc[index] for index in self.fixed_tokens(doc)]
                 found += [(block.start + t.idx, block.start + t.idx + len(t)) for t in tokens]
         return Spans(text.clean.source_range(*span) for span in found)

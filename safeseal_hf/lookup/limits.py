@@ -1,18 +1,17 @@
 """What the caller and the text's own characters allow at each site."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..models.encoder import Encoder
-from ..text.edits import Edit, PlannedEdit, Replacement, apply_edits
+from ..text.edits import PlannedEdit
 from ..text.request import Request, requested_spans
 from ..text.spans import Spans
 from .english.cautions import Cautions
 from .english.grammar.risks import risk_of
 from .english.lexicon import FORMS, load_lexicon
 from .reader import ParsedText
-from .replacements import replacement_at
+from .replacements import replacement_for
 from .table import C, Candidate, LookupTable, Site, fellows_of
 
 _UNSAFE_SIDE = re.compile(r"\t|  |\d\Z")
@@ -26,7 +25,6 @@ def allowed_sites(request: Request, table: LookupTable[C]) -> list[Site[C]]:
     text = request.text
     protected = _out_of_bounds(request)
     idioms = load_lexicon().idioms
-    banned = {*request.limits.never_use, *idioms}
     cautions = Cautions(table.text.clean.text)
     site_ends = {site.end for site in table.sites}
 
@@ -48,7 +46,8 @@ def allowed_sites(request: Request, table: LookupTable[C]) -> list[Site[C]]:
         if site.start - 1 in site_ends and change[0] < site.start:  # Its article ends another site: "a bit of a".
             return False
         word = candidate.word.lower()
-        return not banned & {candidate.lemma, word, change[2].lower(), *candidate.lemma.split(), *word.split()}
+        wordings = (candidate.lemma, word, change[2].lower(), *candidate.lemma.split(), *word.split())
+        return not any(one in idioms for one in wordings) and not request.limits.bans(candidate.lemma, change[2])
 
     return [
         replace(site, candidates=())
@@ -64,14 +63,13 @@ def allowed_sites(request: Request, table: LookupTable[C]) -> list[Site[C]]:
 def allowed_rewordings(request: Request, parsed: ParsedText, encoder: Encoder) -> list[PlannedEdit]:
     """The edits of grammar that the caller and the kind of text allow, in order. They may overlap."""
     text, clean, edits = request.text, parsed.clean, []
-    protected, cautions, banned = _out_of_bounds(request), Cautions(clean.text), set(request.limits.never_use)
+    protected, cautions = _out_of_bounds(request), Cautions(clean.text)
     for one in sorted(one for block in parsed.blocks for one in block.rewordings):
         start, end = clean.source_range(one.start, one.end)
         is_plain = text[start:end] == clean.text[one.start : one.end]
         if not is_plain or _UNSAFE_SIDE.search(text, max(0, start - 2), start) or _COLUMN.match(text, end):
             continue
-        is_banned = not banned.isdisjoint([one.text.lower(), *re.findall(r"[\w'’]+", one.text.lower())])
-        if not (is_banned or protected.overlaps(start, end) or cautions.forbid_rewording(one.kind)):
+        if not (request.limits.bans(one.text) or protected.overlaps(start, end) or cautions.forbid_rewording(one.kind)):
             edits.append(PlannedEdit(((start, end, one.text),), risk_of(one, clean.text, encoder)))
     return [edit for edit in edits if edit.risk <= _MOST_REWORDING_RISK]
 
@@ -81,10 +79,6 @@ def _out_of_bounds(request: Request) -> Spans:
     return requested_spans(request) if request.limits.language in (None, "en") else Spans([(0, len(request.text))])
 
 
-def replacement_for(text: str, site: Site[C], candidate: Candidate) -> Replacement | None:
-    return replacement_at(text, site.start, site.end, site.parsed, candidate.word)
-
-
 def playing_sites(request: Request, table: LookupTable[C], least_fit: float, fewest: int = 1) -> list[Site[C]]:
     """The allowed sites that keep at least `fewest` candidates at this fit, with those candidates alone."""
     sites = (
@@ -92,16 +86,6 @@ def playing_sites(request: Request, table: LookupTable[C], least_fit: float, few
         for site in allowed_sites(request, table)
     )
     return [site for site in sites if len(site.candidates) >= fewest]
-
-
-def planned_edit(text: str, winners: Iterable[tuple[Site[C], C]], risk: float = 0.0) -> PlannedEdit:
-    """The edit that puts each candidate in at its site."""
-    return PlannedEdit(tuple(filter(None, (replacement_for(text, *winner) for winner in winners))), risk)
-
-
-def with_winners(text: str, sites: Sequence[Site[C]], winners: Mapping[int, C]) -> tuple[str, list[Edit]]:
-    """The text with new words at the sites that `winners` indexes, and the record of its edits."""
-    return apply_edits(text, [planned_edit(text, ((sites[index], new) for index, new in winners.items()))])
 
 
 def _names_in(site: Site[C], words: frozenset[str]) -> bool:

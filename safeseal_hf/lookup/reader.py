@@ -10,7 +10,7 @@ from itertools import compress
 from spacy.tokens import Doc
 
 from ..models.encoder import Expectation
-from ..models.parser import PARSER_LOCK, load_parser
+from ..models.parser import parsing
 from ..stopping import stop_if_unwanted
 from ..text.characters import CleanText
 from ..text.cleaning import clean
@@ -155,9 +155,8 @@ def _context_start(text: str, start: int, settled: list[Block]) -> int:
 
 def _parse_block(text: str, span: Range, context_start: int, protected: Spans, find_sites: SiteFinder) -> Block:
     stop_if_unwanted()
-    parser, (start, end) = load_parser(), span
-    # The zone frees each block's strings, which spaCy would otherwise keep for good.
-    with PARSER_LOCK, parser.memory_zone():
+    start, end = span
+    with parsing() as parser:
         doc = parser(text[start:end])
         found = list(find_sites(doc, start, protected))
         return Block(

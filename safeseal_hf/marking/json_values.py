@@ -6,7 +6,7 @@ from itertools import groupby
 from ..schemes.base import Edited, Marker
 from ..text.edits import Replacement, apply_replacements
 from ..text.json_text import WRITTEN_CHARACTER, JsonScanner, Piece, decoded, escaped, is_open_json
-from ..text.protection.requested import CopyIndex
+from ..text.protection.requested import LONGEST_LEAD, CopyIndex
 from ..text.protection.structure import protect_structure
 from ..text.request import Request
 from ..text.segments import WORD
@@ -14,7 +14,6 @@ from ..text.segments import WORD
 FEWEST_WORDS = 40
 """The fewest words that a value needs to be marked without being named in `json_fields`."""
 _MOSTLY = 0.6
-_LONGEST_LEAD = 200_000
 _DECIDING = 200
 """How many characters tell JSON from prose that opens with a bracket, such as a link's."""
 
@@ -23,7 +22,7 @@ class JsonPieces:
     """Cuts a text that may be JSON into pieces. Of other text, all are "other"."""
 
     def __init__(self, request: Request) -> None:
-        self._allows_fence, lead = bool(request.limits.json_fields), request.lead[-_LONGEST_LEAD:]
+        self._allows_fence, lead = bool(request.limits.json_fields), request.lead[-LONGEST_LEAD:]
         self._lead = lead if takes_json(request) and is_open_json(lead, self._allows_fence) else ""
         self._scanner, self._opening = JsonScanner(self._allows_fence), ""
         self._begun = self._scanner.skip(self._lead)

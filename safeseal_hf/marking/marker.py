@@ -9,6 +9,7 @@ from ..schemes.base import (
     ALL_PROTECTED,
     DEFAULT_FPR,
     EMPTY,
+    LEANING,
     OTHER_LANGUAGE,
     Edited,
     Scheme,
@@ -22,8 +23,6 @@ from ..text.json_text import Piece
 from ..text.request import Request
 from .json_values import mark_json, replacements_in
 from .results import LEANS_ALREADY, MarkedText, as_json
-
-_LEANING = 0.01
 
 
 class CheckingMarker:
@@ -53,7 +52,7 @@ class CheckingMarker:
         if p_value <= DEFAULT_FPR or edits:
             return MarkedText(text, edits, p_value, None, "marked" if p_value <= DEFAULT_FPR else "weak")
         view, suspect = views.heaviest
-        why = ALL_PROTECTED if view.is_wrapped else LEANS_ALREADY if p_value <= _LEANING else suspect.obstacle
+        why = ALL_PROTECTED if view.is_wrapped else LEANS_ALREADY if p_value <= LEANING else suspect.obstacle
         if language not in (None, "en", *listed_languages()):
             why = OTHER_LANGUAGE
         return MarkedText(text, edits, p_value, why, "unmarked")

@@ -1,12 +1,15 @@
 """spaCy's English model: from the environment, the cache, or else by download."""
 
 import importlib.util
+import os
 import re
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import spacy
+from cachetools import LRUCache
 from spacy.language import Language
 
 from ..text.edits import Replacement
@@ -39,8 +42,10 @@ PARSER = Download(
     advice="Fetch the wheel on another machine and `pip install` it here",
 )
 
-PARSER_LOCK = threading.Lock()
-"""Held around each of the parser's memory zones."""
+_LOCK = threading.Lock()
+if hasattr(os, "register_at_fork"):  # A child must not inherit the lock from a thread that it lacks.
+    os.register_at_fork(before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release)
+_KEPT_LEMMAS = 20_000
 _BEFORE, _AFTER = re.compile(r"(?:\S+\s+){0,4}\S*\Z"), re.compile(r"\S*(?:\s+\S+){0,4}")
 """The tagger sees four tokens to either side."""
 _REACH = 80
@@ -51,17 +56,28 @@ def load_parser() -> Language:
     """Loads the parser once. An installed copy counts only if it is this version: another would find other sites."""
     package = importlib.util.find_spec(NAME)
     installed = (Path(folder, FOLDER) for folder in (package and package.submodule_search_locations) or ())
-    return spacy.load(next(filter(PARSER.is_in, installed), None) or cached(PARSER, cache_folder()), exclude=["senter"])
+    folder = next(filter(PARSER.is_in, installed), None) or cached(PARSER, cache_folder())
+    parser = spacy.load(folder, exclude=["senter"])
+    parser.get_pipe("lemmatizer").cache = LRUCache(_KEPT_LEMMAS)  # type: ignore[attr-defined]  # Its own never forgets.
+    return parser
+
+
+@contextmanager
+def parsing() -> Iterator[Language]:
+    """The parser, for this thread alone. Its documents end with the block, which frees their strings."""
+    parser = load_parser()
+    with _LOCK, parser.memory_zone():
+        yield parser
 
 
 def tags_in_place(text: str, changes: Sequence[Replacement]) -> list[str]:
     """The tag that each new word gets where it would stand."""
-    parser, snippets = load_parser(), []
+    snippets = []
     for start, end, word in changes:
         left, right = _BEFORE.search(text, max(0, start - _REACH), start), _AFTER.match(text, end, end + _REACH)
         before, after = left[0] if left else "", right[0] if right else ""
         snippets.append((before + word + after, len(before)))
-    unused = [name for name in parser.pipe_names if name not in ("tok2vec", "tagger")]
-    with PARSER_LOCK, parser.memory_zone():
+    with parsing() as parser:
+        unused = [name for name in parser.pipe_names if name not in ("tok2vec", "tagger")]
         docs = parser.pipe(snippets, as_tuples=True, disable=unused)
         return [next((token.tag_ for token in doc if token.idx == at), "") for doc, at in docs]

@@ -16,6 +16,8 @@ if TYPE_CHECKING:  # The command line lists the schemes without loading torch.
 STRENGTHS = ("light", "balanced", "strong")
 DEFAULT_STRENGTH = "balanced"
 DEFAULT_FPR = 0.001
+LEANING = 0.01
+"""Text at or below this p-value counts as marked already, and is not edited again, or its words would drift."""
 SMALLEST_P = 1e-300
 
 # Why a text got no mark.

@@ -4,6 +4,7 @@ import re
 import threading
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, TypeGuard
 
 from cachetools import LRUCache, cached
@@ -11,7 +12,7 @@ from cachetools import LRUCache, cached
 from ..errors import InputError, InputTypeError
 from ..inputs import MAX_CHARACTERS
 from .protection.markdown import fenced_code
-from .protection.requested import CopyIndex, continued_ranges, copied_ranges, term_ranges
+from .protection.requested import CopyIndex, continued_ranges, copied_ranges, term_ranges, words_of
 from .spans import Range, Spans
 
 Protect = str | re.Pattern[str] | Iterable[str | re.Pattern[str]]
@@ -47,6 +48,18 @@ class Limits:
             self.language if language is None else checked_language(language),
             (*self.json_fields, *map(str, _checked("json_fields", json_fields))),
         )
+
+    def bans(self, *wordings: str) -> bool:
+        """Whether one of these holds a term of `never_use`, as whole words."""
+        if not self.never_use:
+            return False
+        put_in = " | ".join(map(_spaced, wordings))
+        return any(_spaced(term) in put_in for term in self.never_use)
+
+
+@lru_cache(4_096)
+def _spaced(wording: str) -> str:
+    return f" {' '.join(words_of(wording))} "
 
 
 @dataclass(frozen=True)

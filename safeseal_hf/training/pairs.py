@@ -10,6 +10,7 @@ from typing import Any
 import torch
 from datasets import Dataset, DatasetDict, Features, List, Value
 
+from .. import __version__
 from ..errors import InputError
 from ..evaluation.attacks.edits import substitute
 from ..formats import PAIRS_VERSION
@@ -94,7 +95,7 @@ def build_pairs(
         >>> pairs = build_pairs(texts, throwaway_keys(100), attack=0.3)  # doctest: +SKIP
     """
     name = with_table(get_scheme(scheme), "training").name
-    recipe = _Recipe(named_keys(keys), name, checked_strength(strength), _checked_attack(attack), seed)
+    recipe = _Recipe(named_keys(keys), name, checked_strength(strength), _checked_attack(attack), seed, __version__)
     documents = documents_of(dataset, column, document_column)
     splits = split_documents(documents, held_out, seed)
     texts = dataset.with_format(None).select_columns(column)
@@ -128,6 +129,7 @@ class _Recipe:
     strength: str
     attack: Attack
     seed: int
+    version: str
 
 
 @dataclass(frozen=True)

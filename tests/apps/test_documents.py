@@ -18,6 +18,8 @@ from benchmarks.conversions import converted
 from benchmarks.documents import text_of
 from safeseal_hf.apps.cli import main
 from safeseal_hf.apps.documents.pages import page_text, read_page
+from safeseal_hf.apps.files.records import Selection
+from safeseal_hf.apps.files.sources import source_of
 from safeseal_hf.schemes.v1.seal.normal_form import normal_form
 
 
@@ -64,6 +66,51 @@ def test_a_mails_attachments_are_tested_too(made, folder, capsys):
     assert [(one.get("attachment"), one["verdict"]) for one in found] == [(None, "too_short"), ("a.docx", "marked")]
 
 
+def part_of(kind, *contents, **headers):
+    """A mail or a part of one, written by hand."""
+    head = "".join(f"{name.replace('_', '-')}: {value}\n" for name, value in headers.items())
+    if not kind.startswith("multipart"):
+        return f"{head}Content-Type: {kind}\n\n{contents[0]}\n"
+    border = kind.partition("/")[2]
+    inner = "".join(f"--{border}\n{one}" for one in contents)
+    return f"{head}Content-Type: {kind}; boundary={border}\n\n{inner}--{border}--\n"
+
+
+def attached(text):
+    return part_of("text/plain", text, Content_Disposition="attachment; filename=a.txt")
+
+
+@pytest.mark.parametrize(
+    ("mail", "texts"),
+    [
+        (
+            part_of(
+                "multipart/alternative",
+                part_of("text/plain", "Stub"),
+                part_of("multipart/mixed", part_of("text/html", "One"), attached("Two"), part_of("text/html", "Three")),
+            ),
+            ["One Three", "Two"],
+        ),
+        (
+            part_of(
+                "multipart/signed",
+                part_of("multipart/mixed", part_of("text/plain", "One"), attached("Two")),
+                part_of("application/pgp-signature", "abc"),
+            ),
+            ["One", "Two", ""],
+        ),
+        (part_of("multipart/mixed", part_of("text/plain", "One"), part_of("text/html", "<p>Footer")), ["One Footer"]),
+        (part_of("multipart/mixed", attached('{"format": "safeseal-key", "key": "ab"}')), [""]),
+        (part_of("text/plain; charset=unknown-8bit", "It’s a café"), ["It’s a café"]),
+        (part_of("text/plain; charset=iso-8859-1", "It’s a café"), ["It’s a café"]),
+    ],
+    ids=["Apple Mail", "signed", "a list's footer", "a key", "no charset", "Windows as Latin-1"],
+)
+def test_every_part_of_a_mail_is_read(folder, mail, texts):
+    (folder / "a.eml").write_text(mail, "cp1252")
+    assert [" ".join(one.text.split()) for one in source_of("a.eml", Selection()).records()] == texts
+
+
 @pytest.mark.parametrize(
     ("page", "text"),
     [
@@ -76,6 +123,9 @@ def test_a_mails_attachments_are_tested_too(made, folder, capsys):
             "<b><p>Not bold</p></b><![if x]>a<![endif]><![b]><pre>\n x &lt; 1</pre>",
             "Not bold\n\na\n\n~~~~\n\n x < 1\n~~~~",
         ),
+        ("<html><head><title>T</title><p>No end to the head", "No end to the head"),
+        (f"<p>Ad<article>{'a ' * 40}</article><article>{'b ' * 30}</article>", f"{'a ' * 40}\n\n{'b ' * 30}"),
+        (f"<article>{'a ' * 40}</article><article>Read next</article>", "a " * 40),
         ("<p>Cut <a href='x", "Cut"),
     ],
 )
@@ -161,6 +211,22 @@ def test_a_packed_json_array_keeps_every_other_byte(folder, essay, marked, capsy
     assert main(["mark", "a.json.gz", "-o", "a.json.gz"]) == 0
     assert gzip.decompress((folder / "a.json.gz").read_bytes()) == array(marked.text)
     assert [(one["line"], one["verdict"]) for one in found_in(capsys, "a.json.gz")] == [(2, "marked"), (4, "too_short")]
+
+
+def test_packed_findings_are_not_tested_in_their_turn(folder, marked, capsys):
+    (folder / "a.txt").write_text(marked.text)
+    assert main(["detect", ".", "--seals-only", "-o", "found.jsonl.gz"]) == 0
+    assert [json.loads(gzip.decompress((folder / "found.jsonl.gz").read_bytes()))] == found_in(
+        capsys, ".", "--seals-only"
+    )
+
+
+def test_a_parquet_file_without_rows_does_not_stop_its_folder(folder):
+    (folder / "in").mkdir()
+    (folder / "in/b.txt").write_text("Hi.")
+    pq.ParquetWriter("in/a.parquet", pa.schema({"text": pa.string()})).close()
+    assert main(["mark", "in", "-o", "out"]) == 0
+    assert pq.read_table("out/a.parquet").column_names == ["text"]
 
 
 def test_named_values_in_a_json_file_and_in_a_column(folder, essay, marked, capsys):

@@ -111,6 +111,20 @@ def test_an_edit_lands_on_its_word_in_any_spelling(other, before, after, flag, d
         assert "".join(parts) == write("very big")
 
 
+@pytest.mark.parametrize(
+    ("read", "content", "texts"),
+    [
+        (csv_records, 'text,"Price\n(EUR)"\nOne,1\n', ["One"]),
+        (csv_records, "text\nOne\nText; images\nThree\n", ["One", "Text; images", "Three"]),
+        (csv_records, "text\nText; images\nThree\n", ["Text; images", "Three"]),
+        (json_records, '{ "text": "One",\n "id": 1\n}', ["One"]),
+        (json_records, '{"role": "ai", "content": [{"type": "reasoning", "text": "Hm"}, {"text": "One"}]}', ["One"]),
+    ],
+)
+def test_the_texts_of_an_unusual_table(read, content, texts):
+    assert [one.text for one in read(io.StringIO(content, newline=""), Selection()) if one.cells] == texts
+
+
 def test_no_word_that_is_put_in_needs_quoting():
     words = (pair.substitute for pairs in load_lexicon().leaving.values() for pair in pairs)
     assert set("".join(words)).isdisjoint('",;\t|')
@@ -122,7 +136,7 @@ def test_no_word_that_is_put_in_needs_quoting():
         ("a.jsonl", '{"text": "a"}\n\n{"text": 3}', "", "a.jsonl, line 3: 'text' holds no text"),
         ("a.jsonl", '{"text": "a"}', "--column text --role user", "line 1: 'text' holds no list of messages"),
         ("a.jsonl", '{"messages": [{"role": "user", "content": "a"}]}', "--role cat", "no text of the role 'cat'"),
-        ("a.json", '[\n{"text": "a"}]', "", "line 1: expected one JSON object"),
+        ("a.json", '[\n{"text": "a"}, 3]', "", "line 2: expected one JSON object"),
         ("a.csv", 'text,id\n"a\nb",1\n"c"d,2', "", "a.csv, line 4:"),
         ("a.csv", "text,text\na,b", "", "several columns named 'text'"),
         ("a.dat", "text\na", "--column text", "Pass --format"),

@@ -68,6 +68,7 @@ def test_any_change_but_of_layout_fails(folder):
     [
         ("keygen --signing sign.pem", "never overwritten"),
         ("detect a.txt -o sign.pem", "is a key file"),
+        ("detect a.txt -o sign.pem.pub", "is a key file"),
         ("detect sign.pem", "is a key file"),
         ("detect a.txt --sign sign.pem", "needs --report"),
         ("detect a.txt --report r --sign sign.pem.pub", "no private Ed25519 key"),
@@ -80,6 +81,13 @@ def test_a_signing_key_is_neither_lost_nor_shown(folder, capsys, command, messag
     assert message in (said := capsys.readouterr().err)
     assert private.split()[3] not in said
     assert ((folder / "sign.pem").read_text(), (folder / "sign.pem").stat().st_mode & 0o777) == (private, 0o600)
+
+
+def test_a_report_replaces_no_file_that_was_not_named(folder, capsys):
+    (folder / "r.json").write_text("[1]")
+    assert main(["detect", "a.txt", "--seals-only", "--report", "r.html"]) == 2
+    assert "would replace r.json" in capsys.readouterr().err
+    assert (folder / "r.json").read_text() == "[1]"
 
 
 def test_the_page_opens_with_one_sentence_and_shows_what_is_sealed(folder, marker, long_text, key):

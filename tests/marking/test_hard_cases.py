@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from fitting.reference_marks import reference_winners
-from safeseal_hf.lookup.limits import allowed_rewordings, allowed_sites, replacement_for
+from safeseal_hf.lookup.limits import allowed_rewordings, allowed_sites
+from safeseal_hf.lookup.replacements import replacement_for
 from safeseal_hf.schemes.registry import rank_under
 from safeseal_hf.schemes.v1.strengths import BUDGETS
 from safeseal_hf.text.request import Request

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from safeseal_hf import SafeSealWatermarker
 from safeseal_hf.inputs import MAX_CHARACTERS
 from safeseal_hf.schemes.base import ALL_PROTECTED, EMPTY, OTHER_LANGUAGE, TOO_FEW_SITES
+from safeseal_hf.text.request import Limits
 
 
 def assert_only_the_edits_differ(text, marked):
@@ -93,6 +94,14 @@ def test_protect_and_never_use(marker, essay, marked, key):
     assert limited.edits
     assert not {first.original, second.original} & {edit.original for edit in limited.edits}
     assert third.replacement not in {edit.replacement for edit in limited.edits}
+
+
+@pytest.mark.parametrize(
+    ("term", "wording", "is_banned"),
+    [("a lot", "A lot of", True), ("don't", "We don’t", True), ("art", "start", False), ("in order", "in", False)],
+)
+def test_never_use_holds_within_a_longer_wording(term, wording, is_banned):
+    assert Limits().plus(never_use=term).bans(wording) is is_banned
 
 
 def test_what_is_copied_from_the_prompt_stays(marker, essay, marked, key):

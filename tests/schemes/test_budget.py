@@ -5,7 +5,8 @@ from statistics import mean
 import pytest
 
 from fitting.reference_marks import reference_winners
-from safeseal_hf.lookup.limits import allowed_sites, with_winners
+from safeseal_hf.lookup.limits import allowed_sites
+from safeseal_hf.lookup.replacements import with_winners
 from safeseal_hf.schemes.registry import rank_under
 from safeseal_hf.schemes.v1.planning.budget import plan_edits
 from safeseal_hf.schemes.v1.planning.readback import disturbing, lost

@@ -11,8 +11,8 @@ from ..files.folders import sources_in
 from ..files.formats import READ_IN_FOLDERS
 from ..files.key_lists import derived_keys, keys_in
 from ..files.survey import count_texts
-from ..outputs.findings import holds_findings, is_report
-from ..outputs.writing import check_output
+from ..outputs.checks import check_output
+from ..outputs.earlier import holds_findings, may_replace
 from .options import add_common_options, add_json_option, add_table_options, key_of, selection_of
 
 _EXIT_CODES = {"not_found": 1, "too_short": 3, "marked": 0}
@@ -51,12 +51,14 @@ def run(options: Namespace) -> int:
     keys = _keys(options)
     outputs = [*filter(None, [options.output]), *(report_files(options.report) if options.report else ())]
     # Earlier findings in a folder are not tested, but any other file there is an input, and must not be replaced.
-    earlier = [path for path in outputs if holds_findings(path)]
+    earlier, selection = filter(may_replace, outputs), selection_of(options)
     sources = sources_in(
-        options.files, READ_IN_FOLDERS, selection_of(options), options.format, options.encoding, earlier, is_report
+        options.files, READ_IN_FOLDERS, selection, options.format, options.encoding, earlier, holds_findings
     )
     for path in outputs:
         check_output(path, [*(source.name for source in sources), options.derive_from])
+        if path not in (options.output, options.report) and not may_replace(path):
+            raise InputError(f"The report would replace {path}, which is no earlier report. Choose another name.")
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise InputError(f"Cannot write {options.output or options.report}: this command writes something else to it.")
     total = count_texts(sources)

@@ -6,7 +6,7 @@ from typing import Any
 from ...models.checkpoints import DEFAULT_GENERATOR
 from ..delivery import deliver
 from ..files.text_files import read_text
-from ..outputs.writing import check_output
+from ..outputs.checks import check_output
 from .options import add_encoding_option, add_marking_options, key_of, marking_settings
 
 

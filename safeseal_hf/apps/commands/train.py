@@ -7,9 +7,9 @@ from typing import Any
 from ...errors import InputError
 from ...keys import SafeSealKey
 from ...models.checkpoints import DISTILROBERTA
-from ...schemes.base import STRENGTHS
+from ...schemes.base import DEFAULT_STRENGTH, STRENGTHS
 from ...schemes.registry import DEFAULT_SCHEME
-from ..outputs.writing import check_detector_folder
+from ..outputs.checks import check_detector_folder
 from .options import add_encoding_option, add_scheme_option, positive
 
 _THROWAWAY_KEYS = 1_000
@@ -37,7 +37,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add("--limit", "take only the first N texts", type=positive(int), metavar="N")
     add("--held-out", "the share of documents for calibration and testing", type=float, default=0.2, metavar="SHARE")
     add_scheme_option(command)
-    add("--strength", "the strength to mark at", choices=list(STRENGTHS), default="balanced")
+    add("--strength", "the strength to mark at", choices=list(STRENGTHS), default=DEFAULT_STRENGTH)
     add("--attack", "add copies with this share of words substituted", type=float, metavar="SHARE")
     add(
         "--no-head",

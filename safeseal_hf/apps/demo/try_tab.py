@@ -8,7 +8,7 @@ import gradio as gr
 
 from ...errors import SafeSealError
 from ...keys import SafeSealKey
-from ...schemes.base import STRENGTHS
+from ...schemes.base import DEFAULT_STRENGTH, STRENGTHS
 from ...schemes.registry import DEFAULT_SCHEME, get_scheme, scheme_names
 from ...schemes.tables import TableScheme
 from ..markup import element, notice
@@ -149,7 +149,7 @@ def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, dict[str, gr.
     offered = {name: one for name in scheme_names() if isinstance(one := get_scheme(name), TableScheme)}
     about = " ".join(one.summary for one in offered.values())
     scheme = gr.Radio(list(offered), value=DEFAULT_SCHEME, label="Scheme", info=about)
-    strength = gr.Radio(list(STRENGTHS), value="balanced", label="Strength")
+    strength = gr.Radio(list(STRENGTHS), value=DEFAULT_STRENGTH, label="Strength")
     terms = gr.Textbox(label="Terms to protect", placeholder="Separated by commas", max_lines=1)
     return (
         scheme,

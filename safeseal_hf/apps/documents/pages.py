@@ -29,6 +29,7 @@ _KEPT_OPEN = frozenset([*_HIDDEN, *_AROUND, "pre", "blockquote", "table", "main"
 _PIECE = re.compile(r"(?P<space>[ \t\r\n\f]+)|(?P<entity>&#?\w{1,32};)|[^ \t\r\n\f&]+|&")
 _LONGEST_EMPHASIS, _LONGEST_CELL = 30, 80
 """In words. More is a style or a layout, as where an editor wraps a whole text in bold."""
+_LONGEST_TEASER = 25
 _FENCE = "~~~~"
 _CLOSING = "\"'-->"
 """It ends whatever is left open, which the parser would otherwise look for again from every later tag."""
@@ -115,7 +116,7 @@ class _Writer:
                 self.words += bool(piece[0].strip().strip(JOINT))
 
     def start(self, tag: str, at: int) -> None:
-        if tag == "body":
+        if tag == "body" or (tag in _BLOCKS and self._open and self._open[-1].tag == "head"):
             self.end("head", at)
         if not self._is_hidden:
             self._border(tag, at, is_start=True)
@@ -200,7 +201,10 @@ class _Writer:
 
 
 def read_page(source: str) -> Page:
-    """The page as Markdown. If one main element or article holds most of the words, the rest is left out."""
+    """The page as Markdown. Where one main element or article holds most of the words, what is around it is left out.
+
+    Other articles stay, unless they are as short as teasers.
+    """
     events, writer = _Events(source).found, _Writer(source)
     events = events[: bisect_left(events, (len(source),))]
     for (start, kind, tag), (end, _, _) in pairwise([*events, (len(source), "", "")]):
@@ -211,8 +215,10 @@ def read_page(source: str) -> Page:
         else:
             writer.start("span", start)
     writer.end("pre", len(source))
-    _, first, last = min((one for one in writer.mains if one[0] > writer.words / 2), default=(0, 0, None))
-    return _joined(writer.parts[first:last])
+    _, first, last = min((one for one in writer.mains if one[0] > writer.words / 2), default=(0, 0, len(writer.parts)))
+    others = [(a, b) for words, a, b in writer.mains if words > _LONGEST_TEASER and (b <= first or last <= a)]
+    starts, ends = zip((first, last), *others, strict=True)
+    return _joined(writer.parts[min(starts) : max(ends)])
 
 
 def _joined(parts: list[_Part]) -> Page:

@@ -20,7 +20,7 @@ CAVEATS = (
     "twice it names the last key.",
 )
 _WITH_EVIDENCE = "The evidence shows which words the key prefers. Give this report only to those who need it."
-_OF_THE_PREFERENCE = ("evidence", "preference_p_value", "probability")
+OF_THE_PREFERENCE = ("evidence", "preference_p_value", "probability")
 
 Record = dict[str, Any]
 
@@ -37,7 +37,7 @@ def record_of(
     files: Mapping[str, str] | None = None,
 ) -> Record:
     """Builds the unsigned record, which lists the keys by fingerprint. `files` has each file's SHA-256 by name."""
-    left_out = () if with_evidence else _OF_THE_PREFERENCE
+    left_out = () if with_evidence else OF_THE_PREFERENCE
     return {
         "format": FORMAT,
         "version": REPORT_VERSION,

@@ -20,9 +20,8 @@ from jwt.utils import base64url_decode, base64url_encode
 
 from ...errors import InputError, InvalidKeyError
 from ...formats import REPORT_VERSION, check_version
-from ...keys import create_file
-from ..files.key_files import key_file_text
-from .record import FORMAT, Record
+from ...keys import create_file, key_file_text
+from .record import FORMAT, OF_THE_PREFERENCE, Record
 
 _ALGORITHM = "EdDSA"
 _FIELD = "signature"
@@ -89,7 +88,10 @@ def load_public_key(path: Path) -> Ed25519PublicKey:
 
 
 def verified(content: bytes, public: Ed25519PublicKey) -> Record:
-    """The record in this JSON, or in a reply of the proxy, if every value in it is as it was signed."""
+    """The record in this JSON, or in a reply of the proxy, if every value in it is as it was signed.
+
+    A reply may repeat the signed finding, and add only the evidence by word, which is never signed there.
+    """
     try:
         given = json.loads(content, object_pairs_hook=_distinct, parse_float=_exact)
         record = dict(given if _FIELD in given else given.get("signed", given))
@@ -108,7 +110,8 @@ def verified(content: bytes, public: Ed25519PublicKey) -> Record:
         raise BadSignatureError("it is no result of safeseal detect")
     check_version("The result", record.get("version"), REPORT_VERSION)
     beside = {name: value for name, value in given.items() if name != "signed"} if _FIELD not in given else {}
-    if any(name in record["findings"][0] and record["findings"][0][name] != beside[name] for name in beside):
+    signed = record["findings"][0]
+    if any(signed[name] != beside[name] if name in signed else name not in OF_THE_PREFERENCE for name in beside):
         raise BadSignatureError("what stands beside the signed record differs from it")
     return record
 

@@ -42,22 +42,27 @@ def csv_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]:
 
 
 def _heading(lines: list[str], column: str) -> tuple[int, str, list[str]]:
-    """The index, delimiter and names of the first line that names the column, in upper or lower case.
+    """The index of the heading's last line, its delimiter and its names. It is the first row that names the column.
 
-    If that line has no other name, it is taken for a title where a later one names the column among others.
+    A row with no other name is taken for a title if the next names the column among others, above a row like it.
     """
     found = []
     for number, line in enumerate(lines):
         for delimiter in sorted(_DELIMITERS, key=line.count, reverse=True):
             with suppress(csv.Error):
-                names = [name.strip() for name in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+                reader = csv.reader(lines[number:], delimiter=delimiter, skipinitialspace=True)
+                names = [name.strip() for name in next(reader)]
                 if column.lower() in map(str.lower, names):
-                    found.append((number, delimiter, names))
+                    found.append((number, number + reader.line_num - 1, delimiter, names))
     if not found:
         first = next((line.strip() for line in lines if line.strip()), "")
         raise ValueError(f"there is no column {column!r}. Its first line is {first[:200]!r}")
-    is_title = sum(map(bool, found[0][2])) == 1
-    return next((one for one in found if is_title and sum(map(bool, one[2])) > 1), found[0])
+    if sum(map(bool, found[0][3])) == 1:
+        for start, last, delimiter, names in found:
+            is_next = not "".join(lines[found[0][1] + 1 : start]).strip(f"{_DELIMITERS} \r\n")
+            if is_next and sum(map(bool, names)) > 1 and delimiter in "".join(lines[last + 1 :]):
+                return last, delimiter, names
+    return found[0][1:]
 
 
 def _index(names: list[str], name: str, line: int) -> int:
@@ -83,7 +88,8 @@ def _rows(lines: Iterable[str], delimiter: str, number: int) -> Iterator[tuple[i
             number += len(taken)
             taken.clear()
     except csv.Error as error:
-        raise RowError(number, error) from None
+        advice = "A cell that begins with a quotation mark must be quoted whole, with the marks inside it doubled"
+        raise RowError(number, f"{error}. {advice}") from None
 
 
 def _cell(raw: str, delimiter: str, cells: list[str], index: int, prompt: str) -> Cell:

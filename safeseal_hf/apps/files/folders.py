@@ -36,7 +36,7 @@ def sources_in(
                 elif suffix_of(path) not in suffixes or (path.exists() and not path.is_file()):
                     say(f"Passing over {path}: it is of another format.")
                 elif is_output(path):
-                    say(f"Passing over {path}: it is an earlier report.")
+                    say(f"Passing over {path}: it is an earlier output of detect.")
                 else:
                     known.append(path)
         if not known:

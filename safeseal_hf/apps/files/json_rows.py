@@ -14,7 +14,6 @@ from .transcripts import COLUMNS, REPLY_COLUMNS, Place, Turn, are_replies, is_me
 _DECODER = json.JSONDecoder()
 _SPELLING = Spelling(WRITTEN_CHARACTER, escaped)
 _LONGEST_DOCUMENT = 256 * 2**20
-_OPENS_DOCUMENT = re.compile(r"\s*(?:\[|\{\s*$)")
 _GAP = re.compile(r"[\s,:]*")
 
 
@@ -24,7 +23,7 @@ def json_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]
     for number, line in enumerate(lines, 1):
         if not line.strip():
             yield Record(line)
-        elif is_first and _OPENS_DOCUMENT.match(line):
+        elif is_first and _opens_document(line.strip()):
             yield from _in_document(_whole(chain([line], lines)), number, selection)
         else:
             is_first = False
@@ -35,6 +34,11 @@ def json_records(lines: Iterable[str], selection: Selection) -> Iterator[Record]
             if not isinstance(row, dict):
                 raise RowError(number, "expected one JSON object on each line")
             yield _row(line, number, row, selection)
+
+
+def _opens_document(line: str) -> bool:
+    """Whether a first line begins an array, or an object that goes on below."""
+    return line[0] == "[" or (line[0] == "{" and line[-1] in "{[,:")
 
 
 def _whole(lines: Iterable[str]) -> str:

@@ -1,12 +1,11 @@
 """Recognising a key file, so that it is neither shown as a text nor overwritten."""
 
-import json
 import re
 from pathlib import Path
 
-KEY_FILE_SIZE = 16_384
-"""A key is loaded from this many bytes at most."""
-_SAVED = re.compile(r'\s*\{[^{}]*"format"\s*:\s*"safeseal-key"|\s*-----BEGIN [A-Z ]*PRIVATE KEY-----')
+from ...keys import KEY_FILE_SIZE, key_file_text
+
+_SAVED = re.compile(r'\s*\{[^{}]*"format"\s*:\s*"safeseal-key"|\s*-----BEGIN [A-Z ]*(?:PRIVATE|PUBLIC) KEY-----')
 _HEX = re.compile(r"(?:\s*+[0-9a-fA-F]{2}){16,}+\s*")
 
 
@@ -23,10 +22,3 @@ def is_hex_key(text: str) -> bool:
 def is_key_file(path: Path) -> bool:
     """Whether the file holds a key in either form. Its content tells, so every name and link of a key is known."""
     return path.is_file() and (is_saved_key(text := key_file_text(path)) or is_hex_key(text))
-
-
-def key_file_text(path: Path) -> str:
-    """The start of the file as text, decoded as `SafeSealKey.load` does it."""
-    with path.open("rb") as file:
-        content = file.read(KEY_FILE_SIZE)
-    return content.decode(json.detect_encoding(content), "replace").strip()

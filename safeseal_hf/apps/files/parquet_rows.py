@@ -29,8 +29,8 @@ def write_parquet(file: IO[bytes], selection: Selection, lines: Iterable[str], o
     import pyarrow.parquet as pq
 
     table, edited = _opened(file), map(json.loads, lines)
-    codec = table.metadata.row_group(0).column(0).compression.replace("UNCOMPRESSED", "NONE")
-    with pq.ParquetWriter(output, table.schema_arrow, compression=codec) as writer:
+    codec = table.metadata.row_group(0).column(0).compression if table.num_row_groups else "NONE"
+    with pq.ParquetWriter(output, table.schema_arrow, compression=codec.replace("UNCOMPRESSED", "NONE")) as writer:
         for number in range(table.num_row_groups):
             group = table.read_row_group(number)
             rows = list(islice(edited, group.num_rows))

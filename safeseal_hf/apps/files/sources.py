@@ -16,14 +16,15 @@ from typing import IO, cast
 
 from ...errors import InputError
 from ...inputs import MAX_CHARACTERS
+from ...keys import KEY_FILE_SIZE
 from ..documents.limits import MOST_UNPACKED, too_large
 from ..documents.pages import read_page
-from ..documents.reading import DOCUMENTS, texts_in
+from ..documents.reading import DOCUMENTS, read_document
 from .csv_rows import csv_records
 from .encoding import Encoding, encoding_of
 from .formats import format_of
 from .json_rows import json_records
-from .key_files import KEY_FILE_SIZE
+from .key_files import is_hex_key, is_saved_key
 from .packing import is_packed
 from .parquet_rows import parquet_lines
 from .records import PLAIN, Cell, Record, RowError, Selection
@@ -132,7 +133,9 @@ class Source:
     @cached_property
     def _of_document(self) -> list[Record]:
         with self.open() as file:
-            texts = texts_in(file, self.format)
+            texts = read_document(file, self.format)
+        hidden = {"text": "", "note": "passed over, as it is a key"}
+        texts = [one._replace(**hidden) if is_saved_key(one.text) or is_hex_key(one.text) else one for one in texts]
         return [Record("", [Cell(one.text, 0)], note=one.note, attachment=one.attachment) for one in texts]
 
     def lines(self) -> Iterator[str]:

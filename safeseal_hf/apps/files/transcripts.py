@@ -11,6 +11,7 @@ REPLY_COLUMNS = ("choices", "candidates")
 """Where an API's response has its replies. A log may hold the request's messages beside them."""
 _SPEAKER_FIELDS = ("role", "from", "speaker", "sender", "author", "type")
 _CONTENT_FIELDS = ("content", "value", "parts", "text", "message")
+_TEXT_BLOCKS = (None, "text", "TEXT", "input_text", "output_text")
 _WRAPPERS = ("message", "data", "kwargs")
 _NAMES = {
     "assistant": "assistant ai aimessage aimessagechunk bard bing bot chatbot chatgpt claude gemini gpt model",
@@ -69,15 +70,12 @@ def texts_in(content: object, place: Place) -> Iterator[tuple[Place, str]]:
     elif isinstance(content, list):
         for index, part in enumerate(content):
             yield from texts_in(part, (*place, index))
-    elif isinstance(content, dict) and not content.get("thought"):
-        fields = _CONTENT_FIELDS if content.get("type") in (None, "text") else ("text",)
-        yield from _content_of(content, place, fields)
+    elif isinstance(content, dict) and not content.get("thought") and content.get("type") in _TEXT_BLOCKS:
+        yield from _content_of(content, place)
 
 
-def _content_of(
-    holder: Mapping[str, Any], place: Place, fields: tuple[str, ...] = _CONTENT_FIELDS
-) -> Iterator[tuple[Place, str]]:
-    if name := next((name for name in fields if holder.get(name)), None):
+def _content_of(holder: Mapping[str, Any], place: Place) -> Iterator[tuple[Place, str]]:
+    if name := next((name for name in _CONTENT_FIELDS if holder.get(name)), None):
         yield from texts_in(holder[name], (*place, name))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ..files.sources import Source
-from .writing import check_output
+from .checks import check_output
 
 
 class Target(NamedTuple):

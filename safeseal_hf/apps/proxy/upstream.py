@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections.abc import AsyncIterator, Awaitable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import httpx2
@@ -18,7 +18,7 @@ from .bodies import Json, parse_object, whole
 from .event_stream import DONE, events_in, kept_alive
 from .headers import headers_for_caller, headers_for_upstream
 from .refusals import Refusal, json_response, log_failure, misshapen
-from .upstream_errors import error_in, is_error, named_parts
+from .upstream_errors import error_body, error_in, is_error, named_parts
 
 _TIMEOUT = httpx2.Timeout(600, connect=10)
 _STREAM_HEADERS = {"cache-control": "no-cache", "x-accel-buffering": "no"}
@@ -52,9 +52,7 @@ class Upstream:
             return _stream(opening, reply, headers_for_caller(response))
         content = await _content(response)
         if response.is_error:
-            with suppress(ValueError):
-                content = json.dumps(named_parts(parse_object(content))).encode()
-            return _like(response, content)
+            return json_response(error_body(content), response.status_code, headers_for_caller(response))
         with _failures():
             given = parse_object(content)
         marked = await reply.whole(given) if reply.is_whole(given) or not is_error(given) else named_parts(given)

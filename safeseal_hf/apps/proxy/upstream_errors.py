@@ -16,6 +16,14 @@ def is_error(body: Json) -> bool:
     return bool(body.get("error")) or "error" in (body.get("type"), body.get("object"))
 
 
+def error_body(content: bytes) -> Json:
+    """What the caller gets of an error's body. Some servers wrap it in a list, and a gateway's may be plain text."""
+    try:
+        return dict(named_parts(parse_object(content.strip().removeprefix(b"[").removesuffix(b"]"))))
+    except ValueError:
+        return {"error": error_in(content)}
+
+
 def error_in(content: str | bytes, texts: Iterable[str] = ()) -> Json:
     """The error that an event or a body states, with at least a message. `texts` are what the model has written."""
     try:

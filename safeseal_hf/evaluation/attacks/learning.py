@@ -9,7 +9,8 @@ from collections.abc import Iterable
 
 from ...lookup.english.lexicon import load_lexicon
 from ...lookup.english.table import EnglishCandidate, EnglishTable
-from ...lookup.limits import playing_sites, with_winners
+from ...lookup.limits import playing_sites
+from ...lookup.replacements import with_winners
 from ...text.request import Request
 from ...text.segments import WORD
 

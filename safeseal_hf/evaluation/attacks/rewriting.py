@@ -10,12 +10,12 @@ import torch
 from transformers import AutoModelForSeq2SeqLM, AutoTokenizer
 
 from ...lookup.english.analyzer import get_analyzer
-from ...models.loading import load_quietly
 from ...text.edits import apply_replacements
 from ...text.segments import WORD, blocks, sentences
 from ...text.spans import Range
 from ...text.spelling import cased_like
 from ..language_models import Generator, batches_of
+from ..loading import load_quietly
 
 DIPPER = "kalpeshk2011/dipper-paraphraser-xxl"
 _DIPPER_TOKENIZER = "google/t5-v1_1-xxl"

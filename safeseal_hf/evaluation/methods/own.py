@@ -29,8 +29,8 @@ class _Own(Method):
 
     def p_values(self, text: str, keys: Sequence[int]) -> list[float]:
         found = [self._own.p_value(text, key) for key in keys]
-        if not all(isinstance(one, Real) and 0 <= float(one) <= 1 for one in found):
-            raise InputError(f"{self.name}.p_value must return a number from 0 to 1, and gave {found[0]!r:.40}.")
+        if bad := [one for one in found if not (isinstance(one, Real) and 0 <= float(one) <= 1)]:
+            raise InputError(f"{self.name}.p_value must return a number from 0 to 1, and gave {bad[0]!r:.40}.")
         return list(map(float, found))
 
 

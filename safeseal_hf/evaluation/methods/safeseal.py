@@ -23,7 +23,7 @@ class SafeSeal(Editing):
     def __init__(self, scheme: str, strength: str, device: str) -> None:
         self._scheme, self._device = with_table(get_scheme(scheme), "the benchmark"), torch.device(device)
         self._strength = checked_strength(strength)
-        self.name = self._scheme.name + ("" if strength == "balanced" else f"+{strength}")
+        self.name = self._scheme.name + ("" if strength == DEFAULT_STRENGTH else f"+{strength}")
         self.is_slow = self._scheme.is_slow
         self.note = f"SafeSeal's scheme {self._scheme.name} at strength {strength}, with its exact test."
         self.studies = ("keys", "deviation") if "delta" in self._scheme.settings else ("keys", "learning", "stealing")

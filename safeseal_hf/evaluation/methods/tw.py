@@ -7,12 +7,12 @@ from typing import Any
 import torch
 from transformers import AutoModelForMaskedLM, AutoTokenizer
 
-from ...models.loading import load_quietly
 from ...text.edits import apply_replacements
 from ...text.language import FUNCTION_WORDS
 from ...text.segments import sentences
 from ...text.spelling import cased_like
 from ..language_models import Generator
+from ..loading import load_quietly
 from .interface import Editing, binomial_tail, number_for
 from .words import SentenceEncoder, Word, words_in
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import torch
 from transformers import AutoModel, AutoTokenizer
 
-from ...models.loading import load_quietly
-from ...models.parser import load_parser
+from ...models.parser import parsing
 from ...text.language import FUNCTION_WORDS
+from ..loading import load_quietly
 
 SENTENCE_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 _CONTENT = ("NOUN", "VERB", "ADJ", "ADV")
@@ -28,8 +28,9 @@ class Word(NamedTuple):
 
 
 def words_in(text: str) -> list[Word]:
-    tokens = load_parser()(text, disable=["parser", "ner", "lemmatizer"])
-    return [Word(t.idx, t.idx + len(t), t.lower_, t.pos_) for t in tokens if not t.is_space]
+    with parsing() as parser:
+        tokens = parser(text, disable=["parser", "ner", "lemmatizer"])
+        return [Word(t.idx, t.idx + len(t), t.lower_, t.pos_) for t in tokens if not t.is_space]
 
 
 class SentenceEncoder:

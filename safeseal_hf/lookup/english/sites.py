@@ -19,7 +19,7 @@ _OBJECT_PRONOUNS = frozenset(f">{word}" for word in "it them him her me us you".
 _PARTICLES = (" up", " out", " down", " off", " back", " away", " over", " together")
 
 
-class ListedCandidate(NamedTuple):
+class LexiconCandidate(NamedTuple):
     """An unscored candidate, with the lexicon's lines that lead to it (`forward`) and from it (`backward`) here."""
 
     lemma: str
@@ -47,15 +47,15 @@ def find_sites(doc: Doc, offset: int, protected: Spans, fixed: Iterable[int], le
         first += step
 
 
-def listed_candidates(site: ParsedSite, lexicon: Lexicon, backward: bool = True) -> list[ListedCandidate]:
+def listed_candidates(site: ParsedSite, lexicon: Lexicon, backward: bool = True) -> list[LexiconCandidate]:
     """The words that a site's word could become and, with `backward`, those that it could have come from."""
-    found: dict[str, ListedCandidate] = {}
+    found: dict[str, LexiconCandidate] = {}
     for pair, other, word in _usable(site, lexicon, backward):
         lemma, cased, leaving, arriving = found.get(other) or (other, cased_like(site.word, word), None, None)
         if pair.lemma == site.lemma:
-            found[other] = ListedCandidate(lemma, cased, leaving or pair, arriving)
+            found[other] = LexiconCandidate(lemma, cased, leaving or pair, arriving)
         else:
-            found[other] = ListedCandidate(lemma, cased, leaving, arriving or pair)
+            found[other] = LexiconCandidate(lemma, cased, leaving, arriving or pair)
     return list(found.values())
 
 

@@ -15,11 +15,10 @@ def allowed_part(request: Request, table: ListedTable, least_fit: float) -> List
     if not table.sites and not table.swaps:
         return table
     protected, asked = requested_spans(request), request.prompt.words
-    banned = [f" {' '.join(words_of(term))} " for term in request.limits.never_use]
 
     def is_allowed(change: Replacement, fit: float, lemma: str = "") -> bool:
-        put_in = f" {' '.join(words_of(change[2]))} | {' '.join(words_of(lemma.partition(':')[2]))} "
-        return fit >= least_fit and not protected.overlaps(*change[:2]) and not any(term in put_in for term in banned)
+        is_banned = request.limits.bans(change[2], lemma.partition(":")[2])
+        return fit >= least_fit and not protected.overlaps(*change[:2]) and not is_banned
 
     def is_held(site: ListedSite) -> bool:
         """A reply keeps its prompt's words. In a stream a noun may come again, and the thing would have two names."""

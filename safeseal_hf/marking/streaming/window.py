@@ -4,11 +4,12 @@ import re
 
 from ...text.cleaning import clean
 from ...text.protection.quotations import LONGEST_QUOTATION
+from ...text.protection.requested import LONGEST_LEAD
 from ...text.protection.structure import protect_structure
 
 _KEPT = LONGEST_QUOTATION
 _LONGEST = 2 * _KEPT
-_LONGEST_LEAD, _KEPT_OF_LEAD = 200_000, 200
+_KEPT_OF_LEAD = 200
 _LINE_MARK = re.compile(r"[ \t]*[#>|—―]")
 
 
@@ -16,7 +17,7 @@ class Window:
     """A stream's last few thousand characters, prefixed with any fence or quotation mark that was open before them."""
 
     def __init__(self, lead: str = "") -> None:
-        lead = lead[-_LONGEST_LEAD:]
+        lead = lead[-LONGEST_LEAD:]
         cut = max(lead.rfind("\n") + 1, lead.rfind(" ", 0, max(0, len(lead) - _KEPT_OF_LEAD)) + 1)
         opening = _left_open(lead[:cut], may_go_on=False)
         self.text = opening + lead[cut:]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import torch
 
 from ...lookup.entities import disturbed
-from ...lookup.limits import planned_edit, playing_sites
+from ...lookup.limits import playing_sites
 from ...lookup.reader import ReadText, nothing_read, without_start
+from ...lookup.replacements import planned_edit
 from ...lookup.table import LookupTable, Site
 from ...text.edits import apply_edits
 from ...text.request import Request

@@ -6,7 +6,8 @@ import torch
 
 from ...lookup.english.analyzer import get_analyzer
 from ...lookup.english.table import EnglishTable
-from ...lookup.limits import planned_edit, playing_sites
+from ...lookup.limits import playing_sites
+from ...lookup.replacements import planned_edit
 from ...models.similarity import get_similarity
 from ...text.request import Request
 from ...text.spans import Spans

@@ -66,6 +66,7 @@ def _parser(rule: str) -> MarkdownIt:
     """It knows paragraphs and this one kind of block. Lists are left out, as models rarely indent code to fit them."""
     parser = MarkdownIt("zero").enable(rule).disable(["inline", "text_join"])
     parser.block.ruler.at("fence", _fence, {"alt": ["paragraph"]})
+    parser.parse("a\nb", {"never_open": ()})  # It builds its lists of rules on first use, which no thread may share.
     return parser
 
 

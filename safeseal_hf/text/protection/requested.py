@@ -10,7 +10,7 @@ from ..language import ANY_FUNCTION_WORDS
 from ..spans import Range, matches
 from .structure import protect_structure
 
-_LONGEST_LEAD = 200_000
+LONGEST_LEAD = 200_000
 _TOKEN = re.compile(r"\w[\w\u0300-\u036f]*")
 _RUN = 4
 _BRIDGED_GAP = 3
@@ -49,7 +49,7 @@ def _any_spelling(word: str) -> str:
 
 def continued_ranges(text: str, lead: str) -> Iterator[Range]:
     """What `lead` has begun and `text` goes on with: a word, an article's noun, a quotation or a block of code."""
-    lead = lead[-_LONGEST_LEAD:]
+    lead = lead[-LONGEST_LEAD:]
     joined = plain_characters(lead + text)
     if first := _TOKEN.search(text):
         yield first.span()

@@ -74,3 +74,4 @@ def test_a_signed_reply_verifies_and_has_no_evidence(start, marked, tmp_path, mo
         assert "evidence" not in found["signed"]["findings"][0]
         assert found["signed"]["findings"][0]["p_value"] == found["p_value"]
         assert [verify(found), verify(found["signed"]), verify({**found, "verdict": "not_found"})] == [0, 0, 1]
+        assert verify({"findings": [{"verdict": "not_found"}], "signed": found["signed"]}) == 1

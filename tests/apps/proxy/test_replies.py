@@ -131,6 +131,29 @@ def test_reasoning_in_blocks_is_kept_if_signed_and_else_marked(
     assert blocks[-1]["signature"] == signature
 
 
+def deltas_of(*deltas):
+    return {"events": [*({"choices": [{"delta": one}]} for one in deltas), "[DONE]"]}
+
+
+def test_a_signed_copy_of_reasoning_that_went_out_marked_is_withheld(proxy, chat, short):
+    script = deltas_of({"reasoning_content": short}, {"thinking_blocks": [{"thinking": short, "signature": "s"}]})
+    with pytest.raises(openai.APIError, match="signs reasoning only after"):
+        list(chat(proxy.anyone, stream=True, script=script))
+
+
+@pytest.mark.parametrize("opening", ["\n", "Yes. "])
+def test_reasoning_within_a_reply_under_a_grammar_does_not_let_it_out(proxy, chat, report, opening):
+    script = deltas_of({"content": opening}, {"reasoning_content": "Hm"}, {"content": report})
+    with pytest.raises(openai.APIError, match="could break its grammar"):
+        list(chat(proxy.anyone, stream=True, script=script, guided_regex=".*"))
+
+
+@pytest.mark.parametrize("choices", [[], [{"delta": {"content": "Held"}}]])
+def test_sources_beside_no_text_or_held_text_are_kept(proxy, chat, choices):
+    events = [{"choices": choices, "citations": ["u"]}, {"choices": [{"delta": {}, "finish_reason": "stop"}]}]
+    assert list(chat(proxy.anyone, stream=True, script={"events": events}))[-1].citations == ["u"]
+
+
 def test_held_text_goes_out_before_the_finish(proxy, chat, short):
     body = {"choices": [{"delta": {"content": short}, "finish_reason": "length"}], "usage": {"total_tokens": 9}}
     text, last = chat(proxy.anyone, stream=True, script={"events": [body]})

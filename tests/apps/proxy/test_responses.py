@@ -99,6 +99,25 @@ def test_signed_reasoning_stays_and_is_counted(start, stream, script_of, short):
     assert 'safeseal_unmarked_total{reason="signed_reasoning"} 1.0' in proxy.metrics()
 
 
+@pytest.mark.parametrize("signature", ["abc", None])
+def test_asking_for_a_signature_spares_only_reasoning_that_gets_one(
+    proxy, stream, script_of, as_marked, short, signature
+):
+    script = script_of(thought(short, encrypted_content=signature))
+    if stream:
+        script["events"][1]["item"]["encrypted_content"] = None
+    final, events = asked(proxy.anyone, stream, script, include=["reasoning.encrypted_content"])
+    expected = short if signature else as_marked(short, stream)
+    assert final.output[0].summary[0].text == expected
+    assert "".join(event.delta for event in events if event.type.endswith("text.delta")) == expected * stream
+
+
+def test_a_part_inherits_the_fence_of_the_one_before(proxy, short):
+    said = message("Here:\n\n```\n")
+    said["content"] += message(f"{short}\n```")["content"]
+    assert short in asked(proxy.anyone, False, {"reply": response(said)})[0].output_text
+
+
 def test_what_the_reply_copies_from_the_input_or_a_tools_output_stays(proxy, script_of, stream, short):
     given = [{"type": "function_call_output", "call_id": "c", "output": short}]
     assert asked(proxy.anyone, stream, script_of(message(short)), input=given)[0].output_text == short

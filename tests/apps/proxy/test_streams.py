@@ -44,6 +44,13 @@ def test_an_error_that_quotes_the_reply_gives_none_of_it(proxy, chat, short):
     assert short[:20] not in failure.value.response.text
 
 
+def test_an_error_in_a_list_or_in_plain_text_is_cut_too(proxy, chat, short):
+    for reply in ([{"error": {"message": "No JSON", "failed_generation": short}}], f"No JSON{' ' * 400}{short}"):
+        with pytest.raises(openai.InternalServerError, match="No JSON") as failure:
+            chat(proxy.anyone, script={"reply": reply, "status": 500})
+        assert short[:20] not in failure.value.response.text
+
+
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 def test_a_byte_order_mark_and_any_line_end(proxy, chat, mark, ending):

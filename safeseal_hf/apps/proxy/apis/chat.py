@@ -31,6 +31,8 @@ class ChatReply(Reply):
         self._prompts, self._naming = self._prompts_in(body), dict[str, object]()
         self._open: dict[int, ChatMessage] = {}
         self._ended: set[int] = set()
+        self._cited: Json = {}
+        """The latest sources. They go with a choice's last chunk too, as the text beside them may have been held."""
 
     @property
     def is_finished(self) -> bool:
@@ -49,13 +51,16 @@ class ChatReply(Reply):
     async def step(self, body: Json) -> AsyncIterator[bytes]:
         """Held text goes out before the chunk that finishes its choice, since some clients read no text from that."""
         self._naming, rest = kept(body, _NAMING), kept(body, _TOTALS)
+        self._cited |= kept(body, _SOURCES)
+        rest |= {} if body.get("choices") else self._sources(body)
         for index, given in _choices_in(body):
             if given.get("finish_reason") == "error" or given.get("error"):
                 raise Refusal(502, "upstream_failed", "The upstream server failed during the reply.")
             reason = given.get("finish_reason")
             async for choice in self._advanced(index, self._taken(given, "delta"), reason, bool(reason)):
                 is_last = bool(choice["finish_reason"])
-                yield written({**self._naming, **(rest if is_last else {}), **self._sources(body), "choices": [choice]})
+                beside = rest | self._sources(self._cited) if is_last else self._sources(body)
+                yield written({**self._naming, **beside, "choices": [choice]})
                 rest = {} if is_last else rest
         if any(rest.values()):
             yield written({**self._naming, **rest, "choices": []})
@@ -63,7 +68,7 @@ class ChatReply(Reply):
     async def end(self) -> AsyncIterator[bytes]:
         for index in self._open:
             async for choice in self._advanced(index, {}, None, is_last=True):
-                yield written({**self._naming, "choices": [choice]})
+                yield written({**self._naming, **self._sources(self._cited), "choices": [choice]})
         yield written(DONE)
 
     def error(self, error: Json) -> bytes:

@@ -55,7 +55,8 @@ class ChatMessage:
         for name, field in self._fields.items():
             # A text is over when the next begins. It is flushed early once at most, or texts that take turns would go
             # out word by word, unmarked.
-            if is_last or ((has_calls or others or (texts and name not in texts)) and name not in self._flushed):
+            is_over = has_calls or others or (texts and name not in texts)
+            if is_last or (is_over and name not in self._flushed and field.may_end_early):
                 self._flushed.add(name)
                 marked[name] = marked.get(name, "") + await field.flush()
         delta = {**plain, **{name: text for name, text in marked.items() if text}}
@@ -73,6 +74,8 @@ class ChatMessage:
         if not self._thoughts or not (ends or self._is_signed):
             return []
         ready, self._thoughts = self._thoughts, []
+        if self._is_signed and self._fields.keys() & reasoning.TEXTS and any(map(reasoning.has_block_text, ready)):
+            raise misshapen("it signs reasoning only after streaming it, when that has been marked")
         if self._is_signed:
             self._answer.leaves(SIGNED_REASONING)
         else:

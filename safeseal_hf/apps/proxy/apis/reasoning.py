@@ -37,6 +37,10 @@ def has_blocks(reasoning: Json) -> bool:
     return any(name in reasoning for name in BLOCKS)
 
 
+def has_block_text(reasoning: Json) -> bool:
+    return any(map(_texts_of, _blocks(reasoning)))
+
+
 def is_signed(reasoning: Json) -> bool:
     """Whether the reasoning has a signature, or is in Anthropic's format, whose signature always follows."""
     blocks = _blocks(reasoning)

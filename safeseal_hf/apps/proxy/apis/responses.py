@@ -32,6 +32,7 @@ _PART_EVENT = re.compile(r"response\.(?:content_part|reasoning_summary_part)\.(a
 _DELTA_EVENTS = {"summary_text": "reasoning_summary_text", "text": "output_text"}
 """For a type of part, the name in its deltas' type, where that differs."""
 _PARTS = ("output_text", "text", "refusal", "reasoning_text", "summary_text")
+_ITEM_ADDED, _ITEM_DONE = "response.output_item.added", "response.output_item.done"
 _UNDER_WAY = ("response.created", "response.queued", "response.in_progress")
 _ENDS = ("response.completed", "response.incomplete", "response.failed")
 _PLACE = ("item_id", "output_index", "content_index", "summary_index")
@@ -59,7 +60,10 @@ class ResponsesReply(Reply):
         given = body.get("input")
         items = given if isinstance(given, list) else [given]
         self._answer = Answer(job, chat_prompt(body, items, body.get("instructions")))
-        self._signs_all = isinstance(body.get("include"), list) and "reasoning.encrypted_content" in body["include"]
+        self._may_sign = isinstance(body.get("include"), list) and "reasoning.encrypted_content" in body["include"]
+        self._held: list[Json] = []
+        """The events of reasoning whose signature may yet come, with the item's end."""
+        self._fields: dict[_Key, Field] = {}
         self._open: dict[_Key, _OpenText] = {}
         self._done: dict[str, Field] = {}
         """By their unmarked text."""
@@ -81,15 +85,28 @@ class ResponsesReply(Reply):
         return {**await self._response(body, is_done=True), **await self._answer.end()}
 
     async def step(self, body: Json) -> AsyncIterator[bytes]:
-        events = await self._events(str(body.get("type")), body)
-        first, self._first = self._first, []
-        for event in (*first, *events):
-            yield written({**event, "sequence_number": next(self._numbers)}, event["type"])
+        for ready in self._ready(body):
+            events = await self._events(str(ready.get("type")), ready)
+            first, self._first = self._first, []
+            for event in (*first, *events):
+                yield written({**event, "sequence_number": next(self._numbers)}, event["type"])
 
     def error(self, error: Json) -> bytes:
         """The API's error event is flat, but OpenAI's client raises only on one that has `error`."""
         flat = {"code": error.get("code"), "message": error["message"], "param": error.get("param")}
         return written({"type": "error", **flat, "error": error, "sequence_number": next(self._numbers)}, "error")
+
+    def _ready(self, body: Json) -> list[Json]:
+        """The events that can now be handled: this one, none while it is held, or all that were held."""
+        kind, item = body.get("type"), an_object(body.get("item"), "item")
+        if _is_signed(item):
+            self._signed.add(an_index(body.get("output_index")))
+        waits = self._may_sign and kind == _ITEM_ADDED and item.get("type") == "reasoning" and not _is_signed(item)
+        self._held.append(body)
+        if (waits or len(self._held) > 1) and kind not in (_ITEM_DONE, *_ENDS):
+            return []
+        ready, self._held = self._held, []
+        return ready
 
     async def _events(self, kind: str, body: Json) -> list[Json]:
         event = {"type": kind, **kept(body, _PLACE)}
@@ -100,7 +117,7 @@ class ResponsesReply(Reply):
                     await self._close(key, "")
                 response, self._has_ended = response | await self._answer.end(), True
             return [{"type": kind, "response": response}]
-        if kind in ("response.output_item.added", "response.output_item.done"):
+        if kind in (_ITEM_ADDED, _ITEM_DONE):
             item = an_object(body.get("item"), "item")
             return [
                 {**event, "item": await self._item(item, an_index(body.get("output_index")), kind.endswith("done"))}
@@ -139,7 +156,7 @@ class ResponsesReply(Reply):
             return given
         if kind not in ("message", "reasoning"):
             raise misshapen("an item of its output is of an unknown type")
-        if kind == "reasoning" and (self._signs_all or given.get("encrypted_content") or given.get("signature")):
+        if _is_signed(given):
             self._signed.add(index)
         item = kept(given, _IN_ITEM)
         for name in (name for name in ("summary", "content") if given.get(name) is not None):
@@ -167,7 +184,7 @@ class ResponsesReply(Reply):
             self._note_signed(text)
             return text, None
         if text not in self._done:
-            self._done[text] = self._field(kind)
+            self._done[text] = self._field(kind, key)
             await self._done[text].whole(text)
         return self._done[text].text, self._done[text]
 
@@ -178,7 +195,7 @@ class ResponsesReply(Reply):
             return [{**delta, "delta": text}] * bool(text)
         if key not in self._open:
             logprobs: Json = {"logprobs": []} if delta["type"] == "response.output_text.delta" else {}
-            self._open[key] = _OpenText(self._field(delta["type"].split(".")[1]), delta | logprobs, [])
+            self._open[key] = _OpenText(self._field(delta["type"].split(".")[1], key), delta | logprobs, [])
         return self._open[key].deltas(await self._open[key].field.feed(text))
 
     async def _close(self, key: _Key, whole: str) -> None:
@@ -195,12 +212,21 @@ class ResponsesReply(Reply):
             return []
         return [{**event, **_moved(event, next(reversed(self._done.values()), None))}]
 
-    def _field(self, kind: str) -> Field:
-        return self._answer.content() if kind in ("output_text", "text") else self._answer.aside()
+    def _field(self, kind: str, key: _Key) -> Field:
+        """A new text. A part of a message goes on from those before it, and so inherits an open fence."""
+        if kind not in ("output_text", "text"):
+            return self._answer.aside()
+        lead = "".join(one.original for at, one in self._fields.items() if at[0] == key[0] and at < key)
+        self._fields[key] = self._answer.content(lead)
+        return self._fields[key]
 
     def _note_signed(self, text: str) -> None:
         if text:
             self._answer.leaves(SIGNED_REASONING)
+
+
+def _is_signed(item: Json) -> bool:
+    return item.get("type") == "reasoning" and bool(item.get("encrypted_content") or item.get("signature"))
 
 
 def _key_of(event: Json) -> _Key:

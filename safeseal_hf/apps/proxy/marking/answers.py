@@ -21,9 +21,9 @@ class Answer:
         self._asides: list[Field] = []
         self._untouched: set[str] = set()
 
-    def content(self) -> Field:
-        """A new text of the answer proper. Only the first goes on from the prompt's lead."""
-        self._contents.append(Field(self._job, replace(self._prompt, lead="") if self._contents else self._prompt))
+    def content(self, lead: str = "") -> Field:
+        """A new text of the answer proper. The first goes on from the prompt's lead, and any other from this one."""
+        self._contents.append(Field(self._job, replace(self._prompt, lead=lead) if self._contents else self._prompt))
         return self._contents[-1]
 
     def aside(self) -> Field:

@@ -66,6 +66,11 @@ class Field:
         """What has been given out."""
         return "".join(self._given)
 
+    @property
+    def may_end_early(self) -> bool:
+        """Whether it can be flushed before the reply ends. A blank text or one under a grammar is judged whole."""
+        return not self._prompt.has_grammar and any(map(str.strip, self._taken))
+
     async def whole(self, text: str) -> str:
         self._taken.append(text)
         return await self._all_at_once()

@@ -61,7 +61,7 @@ def measures(text: str, offers: Sequence[Offer], encoder: Encoder) -> Matrix:
     slots = [(site.parsed, one.word) for site, one in offers]
     made = [replacement_at(text, s.start, s.end, s, word) or (s.start, s.end, word) for s, word in slots]
     known = [
-        [_log_odds(one.fit), _log_odds(max(one.back_fit, 0.3)), one.share, *(pos in site.parsed.pos for pos in "nvar")]
+        [_logit(one.fit), _logit(max(one.back_fit, 0.3)), one.share, *(pos in site.parsed.pos for pos in "nvar")]
         for site, one in offers
     ]
     return np.hstack([np.array(known, dtype=np.float32), shifts(text, made, encoder)])
@@ -78,7 +78,7 @@ def fault_logits(weights: Mapping[str, Matrix], numeric: Matrix, hashed: np.ndar
     return np.asarray(run_network(weights, numeric)[:, 0] + hashed_terms(weights, hashed), dtype=np.float32)
 
 
-def _log_odds(fit: float) -> float:
+def _logit(fit: float) -> float:
     return math.log(1 / min(fit, 0.9999) - 1)
 
 

@@ -9,18 +9,15 @@ from dataclasses import dataclass, replace
 from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.coherence import Usage
 from ....lookup.english.table import EnglishCandidate, EnglishSite, EnglishTable
-from ....lookup.limits import planned_edit
+from ....lookup.replacements import planned_edit
 from ....stopping import stop_if_unwanted
 from ....text.edits import PlannedEdit
-from ...base import Rank
+from ...base import DEFAULT_FPR, Rank
 from ..preference.stretches import Stretch, stretches
 from ..strengths import Strength
 from .forecast import Changes, Forecast
 from .tournament import SiteEdit, groups_in, is_coherent, record, site_edits_for
 
-MARKED = 0.01
-"""Text at or below this p-value counts as marked already, and is not edited again, or its words would drift."""
-_WELL_MARKED = 1e-3
 _NEW_TEXT_GAIN = 1e-3
 _LEAST_GAIN = 0.05
 TOLL = 0.025
@@ -74,7 +71,7 @@ def plan_edits(
         if not strength.at(words).prices:
             continue
         forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)
-        if (p_before := forecast.p_value()) <= _WELL_MARKED and is_marked:
+        if (p_before := forecast.p_value()) <= DEFAULT_FPR and is_marked:
             continue
         first, last = (bisect_left(groups, index, key=lambda group: group[0]) for index in (part.start, part.stop))
         edits = site_edits_for(groups[first:last], allowed, strength.at(words).least_fit, rank)

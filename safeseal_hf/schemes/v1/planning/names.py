@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ....lookup.english.table import EnglishCandidate, EnglishSite, EnglishTable
-from ....lookup.limits import allowed_sites, with_winners
+from ....lookup.limits import allowed_sites
+from ....lookup.replacements import with_winners
 from ....text.edits import Edit
 from ....text.request import Request
 

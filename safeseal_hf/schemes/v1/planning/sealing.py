@@ -10,8 +10,9 @@ from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.coherence import Usage
 from ....lookup.english.table import EnglishCandidate, EnglishTable
 from ....lookup.entities import disturbed
-from ....lookup.limits import allowed_rewordings, planned_edit
+from ....lookup.limits import allowed_rewordings
 from ....lookup.reader import ParsedText
+from ....lookup.replacements import planned_edit
 from ....stopping import stop_if_unwanted
 from ....text.edits import Edit, PlannedEdit, apply_replacements
 from ....text.request import Request

@@ -11,7 +11,7 @@ from ....lookup.english.table import EnglishTable
 from ....lookup.reader import nothing_read, without_start
 from ....text.edits import apply_edits
 from ....text.request import Request
-from ...base import Edited, Rank
+from ...base import DEFAULT_FPR, Edited, Rank
 from ..preference.stretches import STRETCH_WORDS
 from ..preference.weighing import p_value, table_comparisons
 from ..strengths import Budget, Strength
@@ -24,7 +24,6 @@ from .sealing import Sealer, forecast_p_value
 _USUAL_WORDS = 150
 _PACE_WORDS = 70
 _PATIENT = 2.5
-_FOUND = 1e-3
 
 
 class V1Stream:
@@ -43,7 +42,7 @@ class V1Stream:
         text, renamed = self._names.carried_on(request, first, self._strength.least_fit)
         table = _after(first, Round(text, renamed), analyzer)
         part, words = _stretch(table, self._stretch_start)
-        strength = paced(self._strength, words, request.may_go_on, is_found=self._earlier_p <= _FOUND)
+        strength = paced(self._strength, words, request.may_go_on, is_found=self._earlier_p <= DEFAULT_FPR)
         stretch = (part, max(words, _USUAL_WORDS) if request.may_go_on else words)
         least_fit = strength.least_fit if request.may_go_on else self._budget.sealing.least_fit
         done = one_round(
@@ -75,7 +74,7 @@ class V1Stream:
         lists = plan_lists(request, table, self._rank, self._budget.lists.unsealed, self._budget.lists.seal)
         edits = [*done.plan.edits, *lists.edits] if lists.edits else None
         if not request.may_go_on and self._is_whole:
-            is_enough = forecast_p_value(done.plan, table, self._rank) <= _FOUND
+            is_enough = forecast_p_value(done.plan, table, self._rank) <= DEFAULT_FPR
             sealing = self._budget.sealing_beside if is_enough else self._budget.sealing
             edits = Sealer(request, table, done.plan, sealing, self._rank, analyzer, lists).edits() or edits
         return done if edits is None else Round(*apply_edits(request.text, edits))

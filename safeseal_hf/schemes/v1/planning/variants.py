@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....lookup.english.analyzer import EnglishAnalyzer
 from ....lookup.english.table import EnglishTable
-from ....lookup.limits import planned_edit
+from ....lookup.replacements import planned_edit
 from ....text.edits import PlannedEdit
 from ....text.spans import Range
 from ...base import Rank

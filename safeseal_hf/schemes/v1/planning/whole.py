@@ -12,10 +12,9 @@ from ....lookup.table import AnySite
 from ....text.edits import Edit, apply_edits
 from ....text.request import Request
 from ....text.views import views_of
-from ...base import DEFAULT_FPR, Edited, Rank, Suspect
+from ...base import DEFAULT_FPR, LEANING, Edited, Rank, Suspect
 from ..layers import suspect_in
 from ..strengths import Budget, Sealing, Strength
-from .budget import MARKED
 from .lists import plan_lists
 from .rounds import add_edits, one_round
 from .sealing import Sealer, forecast_p_value, reply_start
@@ -90,10 +89,10 @@ class _Marking:
 
         needed, beside = partial(sealed, self.budget.sealing), partial(sealed, self.budget.sealing_beside)
         # A seal that the text depends on may undo the preference, which alone survives editing.
-        is_near = forecast_p_value(plan, table, self.rank) <= MARKED * self.weight
+        is_near = forecast_p_value(plan, table, self.rank) <= LEANING * self.weight
         result = _first_found((beside, unsealed, needed) if is_near else (needed, unsealed))
         # Text that leans towards the key may have been marked weakly before, and must not drift in vain.
-        return given if not is_found and given.p_value <= MARKED and result.p_value > DEFAULT_FPR else result
+        return given if not is_found and given.p_value <= LEANING and result.p_value > DEFAULT_FPR else result
 
     def _topped_up(self, request: Request, result: _Result, strength: Strength, proofreader: Proofreader) -> _Result:
         """Adds edits until an unsealed text is found, since a plan's forecast can be a hundred times too low."""
