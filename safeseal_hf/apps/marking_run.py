@@ -16,9 +16,9 @@ from ..journal import Journal
 from ..keys import SafeSealKey
 from ..marking.watermarker import SafeSealWatermarker
 from .display import printable, show_edits, wants_colour
-from .files.parquet_rows import write_parquet
 from .files.records import Cell
 from .files.sources import Source
+from .files.tables.parquet_rows import write_parquet
 from .outputs.permissions import make_folder_like
 from .outputs.targets import Target
 from .outputs.writing import output_file

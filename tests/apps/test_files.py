@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from safeseal_hf.apps.cli import main
-from safeseal_hf.apps.files.csv_rows import csv_records
-from safeseal_hf.apps.files.json_rows import json_records
 from safeseal_hf.apps.files.records import Selection
+from safeseal_hf.apps.files.tables.csv_rows import csv_records
+from safeseal_hf.apps.files.tables.json_rows import json_records
 from safeseal_hf.lookup.english.lexicon import load_lexicon
 
 TEXT = 'The café said "hi"/bye.\nMany people often try to buy a large house, although it is usually difficult.'

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from safeseal_hf.apps.cli import main
-from safeseal_hf.apps.files.json_rows import json_records
 from safeseal_hf.apps.files.records import Selection
+from safeseal_hf.apps.files.tables.json_rows import json_records
 
 ASKED = {"role": "user", "content": "ask"}
 CALL = {"type": "tool_use", "name": "find", "input": {"text": "other"}}

@@ -65,8 +65,14 @@ def test_the_key_file(release):
     assert key_of(release) == SafeSealKey.from_bytes(b"A public key, for tests alone...")
 
 
-@pytest.mark.parametrize("name", TEXTS)
-@pytest.mark.parametrize("precision", ["float32", "bfloat16", "int8"])
+@pytest.mark.parametrize(
+    ("name", "precision"),
+    # Most processors only emulate bfloat16, and slowly, so it reads one text of each release.
+    [
+        *((name, precision) for precision in ("float32", "int8") for name in TEXTS),
+        *((f"{folder.name}, balanced", "bfloat16") for folder in RELEASES),
+    ],
+)
 def test_marked_text_is_found_and_its_original_is_not(name, precision, monkeypatch):
     monkeypatch.setenv("SAFESEAL_DTYPE", precision)
     release, row = TEXTS[name]

@@ -1,10 +1,17 @@
 """A few words on each term that a visitor meets."""
 
+from ...schemes.registry import get_scheme, scheme_names
+from ...schemes.tables import TableScheme
 from ..markup import Html, element, joined
 
+
+def offered_schemes() -> dict[str, TableScheme]:
+    """The schemes that the demo can show, which are those with a lookup table."""
+    return {name: one for name in scheme_names() if isinstance(one := get_scheme(name), TableScheme)}
+
+
 METHODS = {
-    "v1": "SafeSeal's default: a few safe synonyms that the key prefers, and a seal",
-    "paper": "SafeSeal as its paper prints it: a synonym at every site",
+    **{name: f"SafeSeal: {scheme.summary}" for name, scheme in offered_schemes().items()},
     "kgw": "favours a keyed part of the vocabulary while the model writes",
     "synthid": "Google's tournament among the tokens while the model writes",
     "exp": "draws each token with keyed random numbers",

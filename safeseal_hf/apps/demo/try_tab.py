@@ -9,11 +9,11 @@ import gradio as gr
 from ...errors import SafeSealError
 from ...keys import SafeSealKey
 from ...schemes.base import DEFAULT_STRENGTH, STRENGTHS
-from ...schemes.registry import DEFAULT_SCHEME, get_scheme, scheme_names
+from ...schemes.registry import DEFAULT_SCHEME
 from ...schemes.tables import TableScheme
 from ..markup import element, notice
 from . import views
-from .glossary import glossary
+from .glossary import glossary, offered_schemes
 from .playground import ATTACKS, Playground
 
 _RIGHT, _WRONG = "my key", "a wrong key"
@@ -146,7 +146,7 @@ def try_tab(page: gr.Blocks, playground: Playground, example: str, long_example:
 
 def _settings() -> tuple[gr.Radio, gr.Radio, gr.Textbox, dict[str, dict[str, gr.Slider]]]:
     """Builds the controls for scheme, strength and terms, and each scheme's sliders, shown while it is chosen."""
-    offered = {name: one for name in scheme_names() if isinstance(one := get_scheme(name), TableScheme)}
+    offered = offered_schemes()
     about = " ".join(one.summary for one in offered.values())
     scheme = gr.Radio(list(offered), value=DEFAULT_SCHEME, label="Scheme", info=about)
     strength = gr.Radio(list(STRENGTHS), value=DEFAULT_STRENGTH, label="Strength")

@@ -20,14 +20,14 @@ from ...keys import KEY_FILE_SIZE
 from ..documents.limits import MOST_UNPACKED, too_large
 from ..documents.pages import read_page
 from ..documents.reading import DOCUMENTS, read_document
-from .csv_rows import csv_records
 from .encoding import Encoding, encoding_of
 from .formats import format_of
-from .json_rows import json_records
 from .key_files import is_hex_key, is_saved_key
 from .packing import is_packed
-from .parquet_rows import parquet_lines
 from .records import PLAIN, Cell, Record, RowError, Selection
+from .tables.csv_rows import csv_records
+from .tables.json_rows import json_records
+from .tables.parquet_rows import parquet_lines
 from .text_files import read_whole, refuse_key, title_of
 
 _IN_HTML = PLAIN._replace(escape=partial(html.escape, quote=False))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 class V1Scheme:
     name = "v1"
-    summary = "v1 guards the meaning."
+    summary = "v1 makes a few safe edits, and guards the meaning."
     fit_meaning = "the estimated chance that the edit is fine"
     is_slow = False
     settings: Mapping[str, Setting] = {}

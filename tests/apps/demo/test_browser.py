@@ -187,11 +187,11 @@ def test_rating_is_blind_and_the_votes_name_the_methods(visit, demo, script):
     page.wait_for_timeout(700)
     page.get_by_role("button", name="About the same").dblclick(delay=120)
     expect(page.locator("#tally")).to_contain_text("Votes so far: 2")
-    waiting = page.locator("#pair").inner_text()
+    waiting = page.locator("#pair .text").all_text_contents()
     page.reload()
     page.get_by_role("tab", name="Rate").click()
     expect(page.locator("#tally")).to_contain_text("Votes so far: 2")
-    assert page.locator("#pair").inner_text() == waiting
+    expect(page.locator("#pair .text")).to_have_text(waiting)
     with page.expect_download() as download:
         page.get_by_text("Download your votes").click()
     kept = (demo.store / "votes.csv").read_text()

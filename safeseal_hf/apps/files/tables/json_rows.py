@@ -7,8 +7,8 @@ from functools import cache, partial
 from itertools import chain
 from typing import Any
 
-from ...text.json_text import WRITTEN_CHARACTER, JsonScanner, decoded, escaped
-from .records import Cell, Record, RowError, Selection, Spelling
+from ....text.json_text import WRITTEN_CHARACTER, JsonScanner, decoded, escaped
+from ..records import Cell, Record, RowError, Selection, Spelling
 from .transcripts import COLUMNS, REPLY_COLUMNS, Place, Turn, are_replies, is_message, is_usual, role_of, turn_of
 
 _DECODER = json.JSONDecoder()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import IO, Any
 
-from .records import Selection
+from ..records import Selection
 from .transcripts import COLUMNS, REPLY_COLUMNS
 
 _LARGEST_GROUP = 4 * 2**30

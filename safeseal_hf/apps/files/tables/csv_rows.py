@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from ...inputs import MAX_CHARACTERS
-from .records import PLAIN, Cell, Record, RowError, Selection, Spelling
+from ....inputs import MAX_CHARACTERS
+from ..records import PLAIN, Cell, Record, RowError, Selection, Spelling
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 20
