@@ -43,7 +43,6 @@ def write_json(name, content):
 
 
 def marked_texts():
-    opening = " ".join(ESSAY.split()[:70])
     for name, original, scheme, strength, user in (
         ("light", f"{ESSAY}\n{REPLY}", "v1", "light", None),
         ("balanced", ESSAY, "v1", "balanced", None),
@@ -51,8 +50,8 @@ def marked_texts():
         ("derived key", REPLY, "v1", "balanced", "zoë"),
         ("stream", ESSAY, "v1", "balanced", None),
         *((language, REPLIES[language][0], "v1", "balanced", None) for language in ("de", "es", "fr")),
-        ("paper", opening, "paper", "balanced", None),
-        ("paper with settings", opening, "paper:delta=0.95,rounds=8,context=2", "balanced", None),
+        ("paper", ESSAY, "paper", "balanced", None),
+        ("paper with settings", ESSAY, "paper:delta=0.95,rounds=8,context=2", "balanced", None),
     ):
         marker, key = SafeSealWatermarker(scheme, strength), KEY.derive(user) if user else KEY
         text = "".join(marker.stream([original], key)) if name == "stream" else marker.mark(original, key).text
