@@ -47,7 +47,8 @@ def test_a_report_names_the_user_under_a_rotated_key(folder, capsys, key, suspec
     assert finding["sha256"] == hashlib.sha256((folder / "a.txt").read_bytes()).hexdigest()
     assert all(suspect[word["start"] : word["end"]] == word["word"] for word in finding["evidence"])
     facts = [stored["time"], finding["sha256"], finding["key_fingerprint"], f"{finding['p_value']:.2g}"]
-    assert all(part in page.text for part in (*facts, *suspect.splitlines(), "published beforehand", "<b>ann (old)"))
+    shown = (*suspect.split("<script>"), "published beforehand", "<b>ann (old)")  # The seal ends after that tag.
+    assert all(part in page.text for part in (*facts, *shown))
     assert page.tags.isdisjoint({"script", "img", "b", "link", "src", "href"})
     assert not any(word in page.text + json.dumps(stored) for word in (secret.hex(), "bob"))
 
