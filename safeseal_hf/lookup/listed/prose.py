@@ -32,6 +32,10 @@ class Prose:
         self._protected = Spans([*protected, *matches(language.protected, text), *exact])
         self._avoided = [avoid for when, avoid in language.cautions if when.search(text)]
 
+    def paragraphs_beyond(self, offset: int) -> list[Range]:
+        """Those that end after this offset of the text as given."""
+        return [span for span in self.paragraphs if self.source_range(*span)[1] > offset]
+
     def is_free(self, start: int, end: int) -> bool:
         """Whether these are whole words, which are neither protected nor part of a path, a compound or the like."""
         text = self.text

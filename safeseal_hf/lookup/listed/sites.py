@@ -52,10 +52,10 @@ class Match(NamedTuple):
     """Those of each class that holds here."""
 
 
-def matches_in(prose: Prose) -> Iterator[Match]:
-    """From left to right, the longest phrase at each place."""
+def matches_in(prose: Prose, settled: int = 0) -> Iterator[Match]:
+    """From left to right, the longest phrase at each place of the paragraphs that reach beyond `settled`."""
     text, done = prose.text, 0
-    for word in (word for span in prose.paragraphs for word in LETTERS.finditer(text, *span)):
+    for word in (word for span in prose.paragraphs_beyond(settled) for word in LETTERS.finditer(text, *span)):
         start = word.start()
         readings = prose.language.readings.get(word[0].lower(), ()) if start >= done else ()
         if held := [reading for reading in readings if _holds(reading, prose, start)]:
@@ -73,10 +73,11 @@ def site_at(match: Match, prose: Prose, position: int) -> ListedSite | None:
     return ListedSite(*prose.source_range(*match[:2]), lemma, position, referent, tuple(candidates.values()))
 
 
-def swaps_in(prose: Prose) -> Iterator[tuple[str, PlannedEdit]]:
+def swaps_in(prose: Prose, settled: int = 0) -> Iterator[tuple[str, PlannedEdit]]:
     """Each with the name of its rule."""
+    paragraphs = prose.paragraphs_beyond(settled)
     for rule in prose.language.rules.swaps:
-        for pair in (pair for span in prose.paragraphs for pair in rule.pattern.finditer(prose.text, *span)):
+        for pair in (pair for span in paragraphs for pair in rule.pattern.finditer(prose.text, *span)):
             start, end = pair.start("first"), pair.end("second")
             context = prose.context(start, end)
             if _has_name_or_number(start, end, prose):
@@ -98,7 +99,7 @@ def _has_name_or_number(start: int, end: int, prose: Prose) -> bool:
 def _holds(reading: Reading, prose: Prose, start: int) -> bool:
     written, end = reading.written, start + len(reading.written)
     found = prose.text[start:end]
-    if found not in (written, cased_like("A", written)) or not prose.is_free(start, end):
+    if found[1:] != written[1:] or found not in (written, cased_like("A", written)) or not prose.is_free(start, end):
         return False
     context = prose.context(start, end)
     if found[0].isupper():

@@ -31,17 +31,20 @@ class ListedTable:
     """Whether most of the prose that is not English is in a listed language."""
 
 
-def listed_table(text: ParsedText, language: str | None = None) -> ListedTable:
-    """The sites in a text's prose that is not English. All of that is taken to be in `language`, if one is given."""
+def listed_table(text: ParsedText, language: str | None = None, settled: int = 0) -> ListedTable:
+    """The sites in a text's prose that is not English. All of that is taken to be in `language`, if one is given.
+
+    The paragraphs that end by `settled`, which a stream has given out, count for their words alone.
+    """
     if not (read := prose_in(text, language)):
         return ListedTable()
     words = [word.start() for prose in read for span in prose.paragraphs for word in WORD.finditer(prose.text, *span)]
     words.sort()
-    sites = (site_at(one, prose, bisect_left(words, one.start)) for prose in read for one in matches_in(prose))
+    sites = (site_at(one, prose, bisect_left(words, one.start)) for prose in read for one in matches_in(prose, settled))
     covered = sum(end - start for prose in read for start, end in prose.paragraphs)
     return ListedTable(
         sorted(filter(None, sites), key=lambda site: site.start),
-        sorted((edit for prose in read for _, edit in swaps_in(prose)), key=lambda edit: edit.replacements),
+        sorted((edit for prose in read for _, edit in swaps_in(prose, settled)), key=lambda edit: edit.replacements),
         [bisect_left(text.clean.origins, read[0].source_range(word, word + 1)[0]) for word in words],
         2 * covered > sum(end - start for start, end in text.foreign),
     )

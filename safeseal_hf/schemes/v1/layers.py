@@ -95,7 +95,7 @@ class LayerPool:
 
 def suspect_in(text: str, table: EnglishTable) -> Suspect:
     english, listed = RivalTest(table.sites, table.word_count), table.listed
-    words = ListedTest(listed.sites, len(listed.word_starts)) if follows_lists(table) else english
+    words = ListedTest(listed.sites, len(listed.word_starts)) if follows_lists(table, table.listed) else english
     test = TextTest(english, words, WindowTest(text))
     suspect = replace(suspect_of(text, table.text, test), layers=Layers(words, test.windows))
     if suspect.obstacle == OTHER_LANGUAGE and listed.is_covered:

@@ -43,10 +43,11 @@ def plan_lists(
 ) -> ListPlan:
     """Plans the edits from word lists. The preference needs a fit above `preferred`, and a seal `least_fit`."""
     language, kept = request.limits.language, (*request.kept, *((one.new_start, one.new_end) for one in spared))
-    listed = listed_table(table.text, language) if language else table.listed
+    recognised = listed_table(table.text, None, request.settled) if request.settled else table.listed
+    listed = listed_table(table.text, language, request.settled) if language else recognised
     if not listed.word_starts:
         return ListPlan()
-    allowed, is_tested = allowed_part(replace(request, kept=kept), listed, least_fit), follows_lists(table)
+    allowed, is_tested = allowed_part(replace(request, kept=kept), listed, least_fit), follows_lists(table, recognised)
     winners = [_winner(site, rank, preferred) if is_tested else None for site in allowed.sites]
     for earlier, later in clashing_pairs(request.text, [_edit(winner) for winner in winners]):
         winners[later] = None if winners[earlier] else winners[later]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ....lookup.english.table import EnglishTable
 from ....lookup.listed.sites import ListedCandidate, ListedSite
+from ....lookup.listed.table import ListedTable
 from ...base import SMALLEST_P, Rank, Score, Share
 from .comparisons import comparisons_of
 from .links import Link
@@ -20,12 +21,12 @@ _TAKEN = ((0.97, 0.8), (0.92, 0.5), (0.8, 0.1))
 _USUAL_FIT = 0.85
 
 
-def follows_lists(table: EnglishTable) -> bool:
+def follows_lists(table: EnglishTable, listed: ListedTable) -> bool:
     """Whether a text's preference is that of the word lists. No key decides it.
 
     English that could be found by itself is always the one tested, so that other prose never drowns its mark.
     """
-    return len(table.listed.word_starts) > max(_FEW_WORDS, table.word_count) and (
+    return len(listed.word_starts) > max(_FEW_WORDS, table.word_count) and (
         tail_probability(table_comparisons(table), 0) > _FINDABLE
     )
 

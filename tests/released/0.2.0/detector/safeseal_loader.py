@@ -2,8 +2,6 @@
 
 from transformers import AutoConfig
 
-import safeseal_hf
-
 
 class Config:
     @classmethod
