@@ -33,8 +33,9 @@ class Prose:
         self._avoided = [avoid for when, avoid in language.cautions if when.search(text)]
 
     def paragraphs_beyond(self, offset: int) -> list[Range]:
-        """Those that end after this offset of the text as given."""
-        return [span for span in self.paragraphs if self.source_range(*span)[1] > offset]
+        """The paragraphs, without the sentences that end by this offset of the text as given."""
+        first = max((b for a, b in self._sentences if self.source_range(a, b)[1] <= offset), default=0)
+        return [(max(start, first), end) for start, end in self.paragraphs if end > first]
 
     def is_free(self, start: int, end: int) -> bool:
         """Whether these are whole words, which are neither protected nor part of a path, a compound or the like."""

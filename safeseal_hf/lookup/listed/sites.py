@@ -53,7 +53,7 @@ class Match(NamedTuple):
 
 
 def matches_in(prose: Prose, settled: int = 0) -> Iterator[Match]:
-    """From left to right, the longest phrase at each place of the paragraphs that reach beyond `settled`."""
+    """From left to right, the longest phrase at each place of the sentences that reach beyond `settled`."""
     text, done = prose.text, 0
     for word in (word for span in prose.paragraphs_beyond(settled) for word in LETTERS.finditer(text, *span)):
         start = word.start()

@@ -34,7 +34,7 @@ class ListedTable:
 def listed_table(text: ParsedText, language: str | None = None, settled: int = 0) -> ListedTable:
     """The sites in a text's prose that is not English. All of that is taken to be in `language`, if one is given.
 
-    The paragraphs that end by `settled`, which a stream has given out, count for their words alone.
+    The sentences that end by `settled`, which a stream has given out, count for their words alone.
     """
     if not (read := prose_in(text, language)):
         return ListedTable()
