@@ -1,14 +1,18 @@
 import gc
+import hashlib
 import os
+import threading
 import tomllib
 from pathlib import Path
 
 import pytest
 import torch
+from cachetools import LRUCache, cached
 from hypothesis import settings
 
 from safeseal_hf import SafeSealDetector, SafeSealKey, SafeSealWatermarker
 from safeseal_hf.lookup.english.analyzer import get_analyzer
+from safeseal_hf.models.quantized import Int8Layers
 from safeseal_hf.schemes.v1.strengths import BUDGETS
 
 if "PYTEST_XDIST_WORKER" in os.environ:  # Each worker, with what it starts, keeps to one core.
@@ -26,6 +30,25 @@ SLOWEST = ("test_hub.py", "test_browser.py", "test_bench_speed.py", "test_exampl
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that both workers end together."""
     items.sort(key=lambda item: item.path.name not in SLOWEST)
+
+
+def _question(layers, rows, every_layer):
+    return layers, every_layer, *((one.shape, hashlib.sha256(one.tobytes()).digest()) for one in rows)
+
+
+_STATES = LRUCache(2**30, getsizeof=lambda states: sum(one.nbytes for one in states))
+_run_layers = cached(_STATES, _question, threading.Lock())(Int8Layers.__call__)
+
+
+@pytest.fixture(autouse=True)
+def encoder_that_remembers(request, monkeypatch):
+    """Hundreds of tests read the same few texts, so the encoder runs once on each input, except in its own tests."""
+
+    def run(layers, rows, every_layer=False):
+        return [one.copy() for one in _run_layers(layers, rows, every_layer)]
+
+    if request.path.parent.name != "models":
+        monkeypatch.setattr(Int8Layers, "__call__", run)
 
 
 @pytest.fixture(autouse=True)

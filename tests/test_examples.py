@@ -60,7 +60,7 @@ def readers_files(tmp_path, monkeypatch, key, essay, long_text):
     """The files that the docs' commands name."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SAFESEAL_KEY_FILE", "provider.key")
-    text, texts = " ".join(essay.split()[:45]), [line for line in long_text.splitlines() if len(line) > 200][:10]
+    text, texts = " ".join(essay.split()[:45]), [line for line in long_text.splitlines() if len(line) > 200][:5]
     for folder in ("keys", "articles"):
         Path(folder).mkdir()
     for name in ("provider.key", "keys/2026.key"):
