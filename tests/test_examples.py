@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import re
 import runpy
 import shlex
@@ -60,6 +61,7 @@ def readers_files(tmp_path, monkeypatch, key, essay, long_text):
     """The files that the docs' commands name."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SAFESEAL_KEY_FILE", "provider.key")
+    monkeypatch.setattr(os, "environ", os.environ)  # datasets puts a copy in its place, which would keep that name.
     text, texts = " ".join(essay.split()[:45]), [line for line in long_text.splitlines() if len(line) > 200][:5]
     for folder in ("keys", "articles"):
         Path(folder).mkdir()

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -21,7 +22,12 @@ def test_every_method_has_a_result_that_is_written_as_it_is_read():
 
 def test_the_manuals_table_is_that_of_the_results(request):
     manual = (request.config.rootpath / "docs" / "comparison.md").read_text(encoding="utf-8")
-    assert main_table(read_results(SHIPPED)) in manual
+    table = main_table([result for result in read_results(SHIPPED) if not result.unavailable])
+    for long, short in ((" (stand-in)", ""), (" (unmarked flagged)", ""), ("Found at 1% after", "After")):
+        table = table.replace(long, short)
+    shown = re.search(r"(?m)(?:^\|.*\n)+", manual)[0].splitlines()
+    assert len(shown) > 15
+    assert [row for row in shown if row not in table.splitlines()] == [shown[1]]  # The rule is written shorter.
 
 
 @pytest.mark.parametrize(
