@@ -18,7 +18,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from jwt.utils import base64url_decode, base64url_encode
 
-from ...errors import InputError, InvalidKeyError
+from ...errors import InputError, InvalidKeyError, KeyExistsError
 from ...formats import REPORT_VERSION, check_version
 from ...keys import create_file, key_file_text
 from .record import FORMAT, OF_THE_PREFERENCE, Record
@@ -42,7 +42,7 @@ class SigningKey:
         """Writes a new key, and its public half beside it. Neither file may exist."""
         private, public_path, pem = Ed25519PrivateKey.generate(), public_path_of(path), serialization.Encoding.PEM
         if os.path.lexists(public_path):
-            raise FileExistsError(f"{public_path} exists already. A key file is never overwritten.")
+            raise KeyExistsError(f"{public_path} exists already. A key file is never overwritten.")
         create_file(path, private.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()))
         public = private.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo)
         create_file(public_path, public, 0o666)

@@ -19,6 +19,11 @@ def is_hex_key(text: str) -> bool:
     return bool(_HEX.fullmatch(text[:KEY_FILE_SIZE]))
 
 
+def is_key(text: str) -> bool:
+    """Whether the text is a key in either form."""
+    return is_saved_key(text) or is_hex_key(text)
+
+
 def is_key_file(path: Path) -> bool:
-    """Whether the file holds a key in either form. Its content tells, so every name and link of a key is known."""
-    return path.is_file() and (is_saved_key(text := key_file_text(path)) or is_hex_key(text))
+    """Whether the file holds a key. Its content tells, so every name and link of a key is known."""
+    return path.is_file() and is_key(key_file_text(path))

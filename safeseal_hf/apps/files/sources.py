@@ -22,7 +22,7 @@ from ..documents.pages import read_page
 from ..documents.reading import DOCUMENTS, read_document
 from .encoding import Encoding, encoding_of
 from .formats import format_of
-from .key_files import is_hex_key, is_saved_key
+from .key_files import is_key
 from .packing import is_packed
 from .records import PLAIN, Cell, Record, RowError, Selection
 from .tables.csv_rows import csv_records
@@ -135,7 +135,7 @@ class Source:
         with self.open() as file:
             texts = read_document(file, self.format)
         hidden = {"text": "", "note": "passed over, as it is a key"}
-        texts = [one._replace(**hidden) if is_saved_key(one.text) or is_hex_key(one.text) else one for one in texts]
+        texts = [one._replace(**hidden) if is_key(one.text) else one for one in texts]
         return [Record("", [Cell(one.text, 0)], note=one.note, attachment=one.attachment) for one in texts]
 
     def lines(self) -> Iterator[str]:

@@ -34,7 +34,8 @@ class Prose:
 
     def paragraphs_beyond(self, offset: int) -> list[Range]:
         """The paragraphs, without the sentences that end by this offset of the text as given."""
-        first = max((b for a, b in self._sentences if self.source_range(a, b)[1] <= offset), default=0)
+        ended = bisect_right(self._sentences, offset, key=lambda span: self.source_range(*span)[1])
+        first = self._sentences[ended - 1][1] if ended else 0
         return [(max(start, first), end) for start, end in self.paragraphs if end > first]
 
     def is_free(self, start: int, end: int) -> bool:

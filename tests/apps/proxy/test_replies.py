@@ -121,7 +121,7 @@ def test_reasoning_in_blocks_is_kept_if_signed_and_else_marked(
         return {"reasoning": text, "reasoning_details": [{"type": "reasoning.text", "text": text, **more}]}
 
     deltas = [*map(thought, in_pieces(short)), thought("", signature=signature), {"content": "Yes."}]
-    script = {"events": [*({"choices": [{"delta": one}]} for one in deltas), "[DONE]"]}
+    script = deltas_of(*deltas)
     whole = {"reply": {"choices": [{"message": thought(short, signature=signature)}]}}
     reply = chat(proxy.anyone, stream=stream, script=script if stream else whole)
     messages = [one.choices[0].delta.to_dict() for one in reply] if stream else [reply.choices[0].message.to_dict()]

@@ -57,9 +57,10 @@ def _heading(lines: list[str], column: str) -> tuple[int, str, list[str]]:
     if not found:
         first = next((line.strip() for line in lines if line.strip()), "")
         raise ValueError(f"there is no column {column!r}. Its first line is {first[:200]!r}")
-    if sum(map(bool, found[0][3])) == 1:
+    _, first_end, _, first_names = found[0]
+    if sum(map(bool, first_names)) == 1:
         for start, last, delimiter, names in found:
-            is_next = not "".join(lines[found[0][1] + 1 : start]).strip(f"{_DELIMITERS} \r\n")
+            is_next = not "".join(lines[first_end + 1 : start]).strip(f"{_DELIMITERS} \r\n")
             if is_next and sum(map(bool, names)) > 1 and delimiter in "".join(lines[last + 1 :]):
                 return last, delimiter, names
     return found[0][1:]
