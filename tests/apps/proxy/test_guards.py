@@ -83,7 +83,7 @@ def test_tokens_stay_here_and_an_upstream_key_needs_one(proxy, start, upstream):
         Secrets("short")
 
 
-def test_own_routes(proxy, essay, marked, detector, key):
+def test_own_routes(proxy, essay, marked, detector, key, wait):
     assert post(proxy.owner, "/mark", text=essay)["text"] == marked.text
     found = post(proxy.owner, "/detect", text=marked.text)
     assert found["p_value"] == detector.detect(marked.text, key).p_value
@@ -93,9 +93,8 @@ def test_own_routes(proxy, essay, marked, detector, key):
         with pytest.raises(openai.AuthenticationError):
             post(proxy.anyone, route, text="a")
     assert [raw(proxy, "GET", path, authorization="")[0] for path in ("/health", "/metrics")] == [200, 401]
-    metrics = raw(proxy, "GET", "/metrics")[1]
-    assert 'safeseal_requests_total{route="mark",status="200"}' in metrics
-    assert essay[:20] not in metrics
+    wait(lambda: 'safeseal_requests_total{route="mark",status="200"}' in proxy.metrics())
+    assert essay[:20] not in proxy.metrics()
 
 
 def test_a_partner_gets_a_coarse_verdict_a_few_times(proxy, marked, chat):
@@ -162,14 +161,14 @@ def test_a_full_queue_refuses_and_dropped_clients_leave_nothing(start, upstream,
     with pytest.raises(openai.InternalServerError, match="limit of 2 requests"):
         chat(proxy.anyone, {"content": "a"})
     assert raw(proxy, "GET", "/health")[0] == 200
-    assert upstream.open_replies == 2
+    wait(lambda: upstream.open_replies == 2)
     for stream in streams:
         stream.close()
     wait(lambda: (upstream.open_replies, proxy.tasks()) == (0, idle))
     with pytest.raises(openai.APITimeoutError):
         chat(proxy.anyone.with_options(timeout=0.5), script={**hanging, "type": "application/json"})
     wait(lambda: (upstream.open_replies, proxy.tasks()) == (0, idle))
-    assert "safeseal_requests_in_flight 0.0" in raw(proxy, "GET", "/metrics")[1]
+    wait(lambda: "safeseal_requests_in_flight 0.0" in proxy.metrics())
 
 
 def test_a_dead_upstream_gives_an_error_and_leaves_nothing(start, chat, wait):

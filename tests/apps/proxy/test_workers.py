@@ -47,8 +47,10 @@ def test_two_workers_share_the_metrics_and_finish_their_replies_on_sigterm(
             assert any("running on" in line for line in server.stderr)
             expected = ["".join(marker.stream([short], key.derive(user))) for user in "ab"]
             assert list(pool.map(ask, "ab")) == expected
-            metrics = client.get(f"http://127.0.0.1:{port}/metrics", cast_to=str)
-            assert 'safeseal_requests_total{route="chat",status="200"} 2.0' in metrics
+            # A request is counted once the server has cleaned up, which may be after its caller has the last byte.
+            both = 'safeseal_requests_total{route="chat",status="200"} 2.0'
+            wait(lambda: both in client.get(f"http://127.0.0.1:{port}/metrics", cast_to=str))
+            wait(lambda: upstream.open_replies == 0)
             under_way = [pool.submit(ask, user, 0.05) for user in "ab"]
             wait(lambda: upstream.open_replies == 2)
             os.killpg(server.pid, signal.SIGTERM)
