@@ -8,7 +8,7 @@ from ..detection.corpus import Corpus, contribution_of
 from ..detection.localisation import locate
 from ..detection.modeling import SafeSealDetector
 from ..detection.results import Verdict
-from ..detection.verdict import checked_fpr, evidence_in, reason_for, verdict_on
+from ..detection.verdict import checked_fpr, evidence_in, reason_for, verdict_without_mark
 from ..journal import Journal
 from ..keys import SafeSealKey
 from ..schemes.registry import get_scheme, ranks_under
@@ -42,7 +42,7 @@ class Inquiry:
         """The finding of `--locate`. Without a marked passage, its p-value is None."""
         passages = locate(views, self._ranks, self._fpr)
         best = min(passages, key=lambda passage: passage.p_value, default=None)
-        verdict: Verdict = "marked" if best else verdict_on(views, 1.0, self._fpr / len(self._ranks))
+        verdict: Verdict = "marked" if best else verdict_without_mark(views, self._fpr / len(self._ranks))
         return {
             "name": best and best.name,
             "verdict": verdict,

@@ -37,7 +37,7 @@ def check_calling_trainer(detector: PreTrainedModel, *, is_training: bool) -> No
         return
     trainer = next(iter(calls.values()))["self"]
     if is_training and "train" in calls:
-        config.threshold = config.threshold_fpr = config.rates = None  # They were measured on other weights.
+        config.forget_measurements()
     if not config.saw_user_keys:
         # The collator may have been made for another detector, as with `model_init`.
         has_real_keys = not getattr(trainer.data_collator, "has_throwaway_keys", True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..schemes.base import KeyedTest, Rank
 from ..schemes.views import Views
 from .results import Attribution, Match
-from .verdict import basis_of, reason_for, verdict_on
+from .verdict import judge, reason_for, verdict_without_mark
 
 
 def attribute(test: KeyedTest, ranks: Mapping[str, Rank], fpr: float) -> Attribution:
@@ -15,7 +15,7 @@ def attribute(test: KeyedTest, ranks: Mapping[str, Rank], fpr: float) -> Attribu
     corrected = [min(1.0, count * p) for p in test.p_values(list(ranks.values()), ceiling=1 / count)]
     passing = (Match(name, p) for name, p in zip(ranks, corrected, strict=True) if p <= fpr)
     matches = sorted(passing, key=lambda match: match.p_value)
-    verdict = "marked" if matches else verdict_on(test, 1.0, fpr / count)
+    verdict = "marked" if matches else verdict_without_mark(test, fpr / count)
     least = min(*corrected, count * test.min_p_value)
     return Attribution(matches[0].name if matches else None, verdict, min(corrected), least, matches)
 
@@ -24,7 +24,5 @@ def attribute_text(views: Views, ranks: Mapping[str, Rank], fpr: float) -> Attri
     found = attribute(views, ranks, fpr)
     if found.name is None:
         return replace(found, reason=reason_for(found.verdict, views))
-    rank, count = ranks[found.name], len(ranks)
-    seals = [replace(seal, p_value=count * seal.p_value) for seal in views.seals(rank, fpr / count)]
-    preference = min(1.0, count * views.preference_p_value(rank))
-    return replace(found, seals=seals, preference_p_value=preference, basis=basis_of(seals, preference, fpr))
+    own = judge(views, ranks[found.name], fpr, len(ranks))
+    return replace(found, seals=own.seals, preference_p_value=own.preference_p_value, basis=own.basis)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from huggingface_hub import ModelCardData
 
-from ..lookup.listed.language import listed_languages
-from ..schemes.registry import DEFAULT_SCHEME
+from ..schemes.registry import get_scheme
+from ..schemes.tables import TableScheme
 from .configuration import SafeSealConfig
 
 CARD_NAME = "README.md"
@@ -25,7 +25,8 @@ That runs `safeseal_loader.py`, which only imports the package."""
 
 def model_card(config: SafeSealConfig, is_tuned: bool) -> str:
     """Returns the README of a saved detector: how to load it, whether it may be published, and what it has learned."""
-    languages = ["en", *(listed_languages() if config.scheme == DEFAULT_SCHEME else ())]
+    scheme = get_scheme(config.scheme)
+    languages = scheme.languages() if isinstance(scheme, TableScheme) else None
     about = ModelCardData(
         language=languages, library_name="transformers", tags=["safeseal", "watermark"], base_model=config.encoder_name
     )

@@ -67,6 +67,10 @@ class SafeSealConfig(PreTrainedConfig):
         if self.encoder_config is not None:
             check_bidirectional(self.encoder_config)
 
+    def forget_measurements(self) -> None:
+        """Drops the threshold and the rates. Training does so, since they hold only for the weights as they were."""
+        self.threshold = self.threshold_fpr = self.rates = None
+
     def require_scheme(self, scheme: str | None, asker: str) -> None:
         """Checks that a scheme is the one that this detector is for.
 

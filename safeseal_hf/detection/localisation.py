@@ -12,6 +12,7 @@ from ..schemes.views import Views, strongest_apart
 from ..text.segments import sentences
 from .attribution import attribute
 from .results import Passage
+from .verdict import seals_under
 
 # Window lengths in words, each with its share of the false-positive rate. Longer passages have evidence to spare.
 _LENGTHS = {150: 0.3, 300: 0.5, 600: 0.1, 1_200: 0.1}
@@ -45,8 +46,8 @@ def _by_both_layers(suspect: Suspect, ranks: Mapping[str, Rank], fpr: float) -> 
         return
     starts = [suspect.clean.origins[start] for start in suspect.word_starts]
     for name, rank in ranks.items():
-        for seal in suspect.layers.seals.seals(rank, fpr * sealed / len(ranks)):
-            yield Passage(seal.start, seal.end, seal.p_value * len(ranks) / sealed, name or None)
+        for seal in seals_under(suspect.layers.seals, rank, fpr * sealed, len(ranks)):
+            yield Passage(seal.start, seal.end, seal.p_value / sealed, name or None)
         for (start, end), value, share in suspect.layers.seals.hints(rank):
             (preference,) = suspect.test.within(bisect_left(starts, start), bisect_left(starts, end)).p_values([rank])
             p_value = math.exp(log_fisher(math.log(value) + math.log(preference), 2)) * len(ranks) / share / joint

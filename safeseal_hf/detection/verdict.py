@@ -1,10 +1,11 @@
 """The verdict on one text under one key."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 
 from ..errors import InputError
-from ..schemes.base import ALL_PROTECTED, OTHER_LANGUAGE, TOO_FEW_SITES, KeyedTest, Rank, Seal
+from ..schemes.base import ALL_PROTECTED, OTHER_LANGUAGE, TOO_FEW_SITES, KeyedTest, Rank, Seal, SealTest
 from ..schemes.views import Views
 from .results import Basis, Detection, Verdict, WordEvidence
 
@@ -23,22 +24,32 @@ def checked_fpr(fpr: object) -> float:
     return float(fpr)
 
 
-def judge(views: Views, rank: Rank, fpr: float) -> Detection:
-    (p_value,) = views.p_values([rank])
-    verdict, seals, preference = verdict_on(views, p_value, fpr), views.seals(rank, fpr), views.preference_p_value(rank)
+def judge(views: Views, rank: Rank, fpr: float, keys_tried: int = 1) -> Detection:
+    """The detection under one key. If that is the best of `keys_tried`, every p-value is corrected for them."""
+    p_value, least, preference = (
+        min(1.0, keys_tried * one)
+        for one in (views.p_values([rank])[0], views.min_p_value, views.preference_p_value(rank))
+    )
+    verdict = "marked" if p_value <= fpr else verdict_without_mark(views, fpr / keys_tried)
+    seals = seals_under(views, rank, fpr, keys_tried)
     return Detection(
         verdict,
         p_value,
-        min(p_value, views.min_p_value),
+        min(p_value, least),
         evidence_in(views, rank),
         reason=reason_for(verdict, views),
         seals=seals,
         preference_p_value=preference,
-        basis=basis_of(seals, preference, fpr) if verdict == "marked" else None,
+        basis=_basis_of(seals, preference, fpr) if verdict == "marked" else None,
     )
 
 
-def basis_of(seals: Sequence[Seal], preference_p_value: float, fpr: float) -> Basis:
+def seals_under(test: Views | SealTest, rank: Rank, fpr: float, keys_tried: int) -> list[Seal]:
+    """The seals under one of `keys_tried` keys, with Bonferroni's correction for them."""
+    return [replace(seal, p_value=keys_tried * seal.p_value) for seal in test.seals(rank, fpr / keys_tried)]
+
+
+def _basis_of(seals: Sequence[Seal], preference_p_value: float, fpr: float) -> Basis:
     if preference_p_value <= fpr:
         return "both" if seals else "preference"
     return "seal" if seals else "combination"
@@ -55,5 +66,5 @@ def reason_for(verdict: Verdict, views: Views) -> str | None:
     return _REASONS.get(obstacle, obstacle) if is_hindered else None
 
 
-def verdict_on(test: KeyedTest, p_value: float, fpr: float) -> Verdict:
-    return "marked" if p_value <= fpr else "too_short" if test.is_too_short(fpr) else "not_found"
+def verdict_without_mark(test: KeyedTest, fpr: float) -> Verdict:
+    return "too_short" if test.is_too_short(fpr) else "not_found"

@@ -72,6 +72,10 @@ class LookupTable(Generic[C]):
         """The rows for the prose that is not English."""
         return listed_table(self.text)
 
+    def listed_as(self, language: str | None, settled: int = 0) -> ListedTable:
+        """Those rows from `settled` on, with all such prose taken to be in `language` if one is named."""
+        return listed_table(self.text, language, settled) if language or settled else self.listed
+
 
 def sites_in(text: ReadText, referent_of: Callable[[ParsedSite], str | None] = lambda _: None) -> list[Site[Any]]:
     """The sites that the encoder has read, as yet without candidates."""

@@ -66,6 +66,9 @@ class TableScheme(Scheme, Protocol):
     is_slow: bool
     settings: Mapping[str, Setting]
 
+    def languages(self) -> list[str]:
+        """The ISO 639-1 codes of those that it marks."""
+
     def analyzer(self, device: "torch.device | str" = "cpu") -> "Analyzer[Any]": ...
 
     def marker(self, rank: Rank, strength: str, device: "torch.device") -> TableMarker: ...

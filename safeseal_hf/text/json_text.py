@@ -12,7 +12,7 @@ WRITTEN_CHARACTER = re.compile(
     r"\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}|\\u[0-9a-fA-F]{4}|\\[\"\\/bfnrt]|.", re.DOTALL
 )
 """What stands for one character in a string."""
-_ESCAPE = re.compile(WRITTEN_CHARACTER.pattern.removesuffix("|."))
+ESCAPE = re.compile(WRITTEN_CHARACTER.pattern.removesuffix("|."))
 _TOKEN = re.compile(r"[\s\ufeff]+|[{}\[\],:\"]|[^\s\ufeff{}\[\],:\"]+")
 _SCALAR = re.compile(r"true|false|null|NaN|-?Infinity|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _CUT_SCALAR = re.compile(r"t(?:ru?)?|f(?:a(?:ls?)?)?|n(?:ul?)?|-|-?\d+(?:\.\d*)?(?:[eE][-+]?)?")
@@ -112,7 +112,7 @@ class JsonScanner:
 
 def decoded(written: str) -> str:
     """A string's text. A backslash that begins no escape stands for itself."""
-    return _ESCAPE.sub(lambda escape: json.loads(f'"{escape[0]}"'), written)
+    return ESCAPE.sub(lambda escape: json.loads(f'"{escape[0]}"'), written)
 
 
 def escaped(text: str, beside: str = "") -> str:

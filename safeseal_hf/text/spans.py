@@ -1,11 +1,12 @@
 """Sets of character ranges."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 Range = tuple[int, int]
+_Item = TypeVar("_Item")
 
 LONGEST_MARK = 200
 """In characters, of an opening or closing mark. A stream remembers no more of a row of backticks."""
@@ -48,6 +49,11 @@ class Spans:
             parts += [text[done:start], filler * (end - start)]
             done = end
         return "".join([*parts, text[done:]])
+
+
+def lying_in(span: Range, items: Sequence[_Item], place_of: Callable[[_Item], int]) -> slice:
+    """The items whose place is in a half-open range. They must be sorted by it."""
+    return slice(bisect_left(items, span[0], key=place_of), bisect_left(items, span[1], key=place_of))
 
 
 def matches(pattern: re.Pattern[str], text: str) -> Iterator[Range]:

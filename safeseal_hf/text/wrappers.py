@@ -1,12 +1,12 @@
 """Prose that someone has wrapped: quoted as mail, set in quotation marks, a table, a fence or a JSON string."""
 
-import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
 from .characters import CleanText
+from .json_text import ESCAPE, decoded
 from .protection.markdown import tables
 from .protection.structure import protect_structure
 from .segments import WORD, lines
@@ -14,7 +14,6 @@ from .spans import LONGEST_MARK, Range, Spans
 
 _MAIL_MARK = re.compile(r"^(?:[ \t]*>)+ ?", re.MULTILINE)
 _JSON_STRING = re.compile(r'(?:(?P<member>": ?)|(?<![^\s\[,]))"(?P<content>(?:[^"\\\n]|\\.)*+)"(?!:)')
-_ESCAPE = re.compile(r'\\(?:u[0-9a-fA-F]{4}|["\\/bfnrt])')
 _CELL_BORDER = re.compile(r"[ \t]{0,80}(?:(?<!\\)\||<br ?/?>)[ \t]{0,80}")
 _OPENING = re.compile(r"(?:`{3,}|~{3,})\w*|<[A-Za-z][^<>]*>|\\begin\{\w+\*?\}|<!--|/\*|\$\$|\"\"\"|'''|[^\w\s]")
 _CLOSING = re.compile(r"(?:</\w+>|\\end\{\w+\*?\}|`{3,}|~{3,}|-->|\*/|\$\$|\"\"\"|'''|[^\w\s.!?])\Z")
@@ -51,7 +50,7 @@ def _mail(text: str) -> Iterator[_Wrapping]:
 def _json_strings(text: str) -> Iterator[_Wrapping]:
     for string in _JSON_STRING.finditer(text):
         start, end = string.span("content")
-        escapes = [(one.span(), json.loads(f'"{one[0]}"')) for one in _ESCAPE.finditer(text, start, end)]
+        escapes = [(one.span(), decoded(one[0])) for one in ESCAPE.finditer(text, start, end)]
         if end - start >= _SHORTEST and (escapes or string["member"]):
             yield (start - 1, end + 1), [((start - 1, start), ""), *escapes, ((end, end + 1), "")]
 

@@ -75,7 +75,7 @@ class SafeSealTrainer(Trainer):
             The `TrainOutput` of `Trainer.train`.
         """
         config = self.model.config
-        config.threshold = config.threshold_fpr = config.rates = None  # They were those of other weights.
+        config.forget_measurements()
         if isinstance(self.train_dataset, Dataset) and "kind" in self.train_dataset.column_names:
             config.training_data = _described(self.train_dataset)
         result = super().train(*args, **options)

@@ -9,6 +9,7 @@ import pytest
 from safeseal_hf.schemes.registry import rank_under
 from safeseal_hf.schemes.v1.scheme import V1
 from safeseal_hf.schemes.views import read_views
+from safeseal_hf.text.views import views_of
 
 MESSAGE = (
     "Hi Tom, I got the answer below from their help desk this morning, and I wonder whether a person really wrote it. "
@@ -34,6 +35,11 @@ def test_a_reply_is_found_beneath_a_message(detector, marked, key, keys, wrap):
     assert detector.attribute(text, {"ann": key, "bob": keys[0]}).name == "ann"
     assert detector.detect_corpus([text], key).verdict == "marked"
     assert [passage.start >= len(MESSAGE) for passage in detector.locate(text, key)] == [True]
+
+
+def test_a_json_string_is_read_as_json_reads_it(essay):
+    reply = f"\U0001f331 {essay.splitlines()[0]} Caf\u00e9/\U0001f331"
+    assert [view.text.strip() for view in views_of(MESSAGE + json.dumps({"reply": reply}))[1:]] == [reply]
 
 
 def test_the_p_value_over_several_views_is_true(essay, report, long_text, keys):

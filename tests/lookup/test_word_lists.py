@@ -10,6 +10,7 @@ from safeseal_hf.lookup.listed.language import listed_languages, load_language
 from safeseal_hf.lookup.listed.limits import allowed_part
 from safeseal_hf.lookup.listed.rules import WordClass
 from safeseal_hf.lookup.listed.table import listed_table
+from safeseal_hf.schemes.v1.scheme import V1
 from safeseal_hf.text.edits import apply_replacements
 from safeseal_hf.text.protection.requested import CopyIndex
 from safeseal_hf.text.request import Limits, Request
@@ -145,3 +146,10 @@ def test_a_further_language_needs_only_a_file(tmp_path, monkeypatch, analyzer, r
         assert {site.lemma for site in analyzer.analyze(replies["it"][0]).listed.sites} == {"it:e"}
     finally:
         listed_languages.cache_clear()
+
+
+@pytest.mark.parametrize(("language", "has_sites"), [(None, True), ("de", True), ("fr", False), ("en", False)])
+def test_only_the_named_language_has_sites_that_play(analyzer, language, has_sites):
+    text = "Es gibt viele Methoden, die man oft verwendet, um dieses Problem zu lösen."
+    request = Request(text, limits=Limits(language=language))
+    assert bool(V1.playing_sites(request, analyzer.analyze(text), "balanced")) == has_sites

@@ -4,11 +4,8 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from ...marking.results import IS_JSON, LEANS_ALREADY, MarkedText
 from ...schemes.base import ALL_PROTECTED, EMPTY, OTHER_LANGUAGE, TOO_FEW_SITES
+from .reasons import FAILED, GRAMMAR, SKIPPED_BY_CALLER
 
-SKIPPED_BY_CALLER = "the caller asked to skip it"
-FAILED = "marking failed"
-GRAMMAR = "the reply follows a grammar"
-SIGNED_REASONING, TOOL_CALL = "signed_reasoning", "tool_call"
 _OUTCOMES = {SKIPPED_BY_CALLER: "skipped_by_caller", IS_JSON: "json", GRAMMAR: "grammar", FAILED: "failed"}
 _REASONS = {
     **_OUTCOMES,

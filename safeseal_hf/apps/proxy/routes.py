@@ -26,7 +26,7 @@ from .marking.fields import Job
 from .marking.prompts import Prompt
 from .refusals import Refusal, invalid, json_response
 from .upstream import Upstream
-from .verdicts import coarse, verdict_on
+from .verdicts import best_detection, coarse
 
 OPTIONS_FIELD = "safeseal"
 PATHS = (
@@ -98,7 +98,7 @@ class Routes:
         choices = self.job.choices.changed_by({"user": body.get("user")})
         if partner := self.secrets.partner_of(request.headers) if role == "partner" else None:
             _admit(partner, fpr)
-        found = await self.job.workers.choose(len(text)).run(verdict_on, text, choices, self.keys, fpr)
+        found = await self.job.workers.choose(len(text)).run(best_detection, text, choices, self.keys, fpr)
         found = coarse(found) if partner and not partner.sees_evidence else found
         if self.signing_key:
             keys = [choices.own_of(key) for key in self.keys.values()]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from ...detection.verdict import judge
 from ...keys import SafeSealKey
@@ -14,18 +14,15 @@ from .choices import Choices
 _COARSE = ("scheme", "key_name", "key_fingerprint", "keys_tried", "verdict", "reason", "basis")
 
 
-def verdict_on(text: str, choices: Choices, keys: Mapping[str, SafeSealKey], fpr: float) -> Json:
+def best_detection(text: str, choices: Choices, keys: Mapping[str, SafeSealKey], fpr: float) -> Json:
     """The detection under the key that fits best, with each p-value corrected for the number of keys."""
-    views, count = read_views(choices.scheme, text, choices.device), len(keys)
-    own = {name: choices.own_of(key) for name, key in keys.items()}
-    by_key = {name: judge(views, rank_under(key, choices.scheme.name), fpr / count) for name, key in own.items()}
-    name = min(by_key, key=lambda name: by_key[name].p_value)
-    found = by_key[name]
-    p_values = {one: min(1.0, count * getattr(found, one)) for one in ("p_value", "min_p_value", "preference_p_value")}
-    seals = [asdict(replace(seal, p_value=count * seal.p_value)) for seal in found.seals]
-    is_named = found.verdict == "marked" or count == 1
+    views, own = read_views(choices.scheme, text, choices.device), {name: choices.own_of(keys[name]) for name in keys}
+    ranks = {name: rank_under(key, choices.scheme.name) for name, key in own.items()}
+    name = min(ranks, key=lambda name: views.p_values([ranks[name]]))
+    found = judge(views, ranks[name], fpr, len(keys))
+    is_named = found.verdict == "marked" or len(keys) == 1
     about = {"key_name": name if is_named else None, "key_fingerprint": own[name].fingerprint if is_named else None}
-    return {"scheme": choices.scheme.name, **about, "keys_tried": count, **asdict(found), **p_values, "seals": seals}
+    return {"scheme": choices.scheme.name, **about, "keys_tried": len(keys), **asdict(found)}
 
 
 def coarse(found: Json) -> Json:

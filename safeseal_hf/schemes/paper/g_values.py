@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...lookup.reader import ParsedText
+from ...text.spans import lying_in
 from ..base import SMALLEST_P, KeyedTest, Rank, Score, Share
 from .sites import OPEN
 
@@ -115,8 +116,7 @@ class GValueTest:
         return totals
 
     def within(self, first: int, last: int) -> "GValueTest":
-        cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
-        return replace(self, sites=self.sites[slice(*cuts)])
+        return replace(self, sites=self.sites[lying_in((first, last), self.sites, lambda site: site.position)])
 
     def share(self) -> Share:
         return [[site.word, site.context, site.is_open] for site in self.sites]

@@ -6,8 +6,9 @@ import torch
 
 from ...lookup.entities import disturbed
 from ...lookup.limits import playing_sites
-from ...lookup.reader import ReadText, nothing_read, without_start
+from ...lookup.reader import ReadText
 from ...lookup.replacements import planned_edit
+from ...lookup.stream_reading import nothing_read, without_start
 from ...lookup.table import LookupTable, Site
 from ...text.edits import apply_edits
 from ...text.request import Request

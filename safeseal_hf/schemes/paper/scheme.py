@@ -26,6 +26,9 @@ class PaperScheme:
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.name = recipe, recipe.name
 
+    def languages(self) -> list[str]:
+        return ["en"]
+
     def analyzer(self, device: "torch.device | str" = "cpu") -> "PaperAnalyzer":
         from .analyzer import get_paper_analyzer
 

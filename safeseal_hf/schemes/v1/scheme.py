@@ -26,6 +26,11 @@ class V1Scheme:
     is_slow = False
     settings: Mapping[str, Setting] = {}
 
+    def languages(self) -> list[str]:
+        from ...lookup.listed.language import listed_languages
+
+        return ["en", *listed_languages()]
+
     def analyzer(self, device: "torch.device | str" = "cpu") -> "EnglishAnalyzer":
         from ...lookup.english.analyzer import get_analyzer
 
@@ -41,7 +46,7 @@ class V1Scheme:
         from ...lookup.listed.limits import allowed_part
 
         budget = BUDGETS[strength]
-        listed = allowed_part(request, table.listed, budget.lists.seal).sites
+        listed = allowed_part(request, table.listed_as(request.limits.language), budget.lists.seal).sites
         return sorted([*playing_sites(request, table, budget.sealing.least_fit), *listed], key=lambda site: site.start)
 
     def read(self, text: str, device: "torch.device | str" = "cpu", table: "EnglishTable | None" = None) -> Suspect:

@@ -4,7 +4,7 @@ from ..bodies import Json
 from ..marking.answers import Answer, marked_parts
 from ..marking.fields import Field, Job
 from ..marking.prompts import Prompt
-from ..metrics import SIGNED_REASONING, TOOL_CALL
+from ..reasons import SIGNED_REASONING, TOOL_CALL
 from ..refusals import misshapen
 from . import reasoning
 from .base import a_text, kept, objects

@@ -8,7 +8,7 @@ from ..bodies import Json
 from ..event_stream import written
 from ..marking.answers import Answer, marked_parts
 from ..marking.fields import Field, Job
-from ..metrics import SIGNED_REASONING, TOOL_CALL
+from ..reasons import SIGNED_REASONING, TOOL_CALL
 from ..refusals import misshapen
 from . import reasoning
 from .asks import chat_prompt, messages_in, refuse_what_reveals

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..bodies import Json
 from ..marking.answers import Answer, marked_parts
-from ..metrics import SIGNED_REASONING
+from ..reasons import SIGNED_REASONING
 from .base import a_text, kept
 
 TEXTS = ("reasoning_content", "reasoning")

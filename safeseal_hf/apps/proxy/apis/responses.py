@@ -9,7 +9,7 @@ from ..bodies import Json
 from ..event_stream import written
 from ..marking.answers import Answer
 from ..marking.fields import Field, Job
-from ..metrics import SIGNED_REASONING, TOOL_CALL
+from ..reasons import SIGNED_REASONING, TOOL_CALL
 from ..refusals import misshapen
 from ..upstream_errors import named_parts
 from .asks import chat_prompt, refuse_what_reveals

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from ....marking.results import summary_of
 from ..bodies import Json
-from ..metrics import FAILED, SKIPPED_BY_CALLER
+from ..reasons import FAILED, SKIPPED_BY_CALLER
 from ..refusals import Refusal
 from .fields import Field, Job
 from .prompts import Prompt

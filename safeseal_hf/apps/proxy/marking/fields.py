@@ -17,9 +17,10 @@ from ....schemes.base import EMPTY
 from ....text.edits import Replacement, moved
 from ....text.segments import WORD
 from ..choices import Choices
-from ..metrics import FAILED, GRAMMAR, SKIPPED_BY_CALLER, Metrics
+from ..metrics import Metrics
+from ..reasons import FAILED, GRAMMAR, SKIPPED_BY_CALLER
 from ..refusals import Refusal, log_failure
-from . import jobs
+from . import steps
 from .prompts import Prompt
 from .workers import Worker, Workers
 
@@ -92,7 +93,7 @@ class Field:
         """The text's status and p-value. For a stream, this runs a detection on what was given out."""
         if not self._result and self.ledger.given:
             edited, choices = self.ledger.edited(), self._job.choices
-            checking = partial(self._job.workers.choose(len(edited.text)).run, jobs.check, choices, edited)
+            checking = partial(self._job.workers.choose(len(edited.text)).run, steps.check, choices, edited)
             if checked := await self._attempt(checking):
                 self._result = as_json(checked) if self._cutter.is_json else checked
         if self._passed or not self._result:
@@ -113,7 +114,7 @@ class Field:
             self._passed = self._passed or GRAMMAR
         worker = self._job.workers.choose(len(text) + len(self._prompt.text) // _PROMPT_CHARACTERS_A_CHARACTER)
         marked = await self._attempt(
-            lambda: worker.run(jobs.mark_whole, self._job.choices, self._prompt, checked_text(text))
+            lambda: worker.run(steps.mark_whole, self._job.choices, self._prompt, checked_text(text))
         )
         if marked and has_grammar and marked.edits:
             message = "This reply is long enough to be marked, and an edit could break its grammar, so it is withheld."
@@ -134,9 +135,9 @@ class Field:
     async def _mark_unit(self, unit: Unit) -> list[Replacement]:
         if not self._stream:
             self._stream = worker, number = self._job.workers.choose(), next(_STREAM_NUMBERS)
-            self._job.cleanup.callback(worker.hold(partial(jobs.close_stream, number)))
-            await worker.run(jobs.open_stream, number, self._job.choices, self._prompt)
-        return await self._stream[0].run(jobs.mark_unit, self._stream[1], unit)
+            self._job.cleanup.callback(worker.hold(partial(steps.close_stream, number)))
+            await worker.run(steps.open_stream, number, self._job.choices, self._prompt)
+        return await self._stream[0].run(steps.mark_unit, self._stream[1], unit)
 
     def _give(self, text: str, replacements: list[Replacement] | None = None) -> str:
         self._given.append(self.ledger.add(text, replacements or ()))

@@ -18,7 +18,7 @@ from ....keys import SafeSealKey, secret_of
 from ....stopping import stopped_by
 from ..choices import Choices
 from ..metrics import Metrics
-from .jobs import warm_up
+from .steps import warm_up
 
 Result = TypeVar("Result")
 _LONG_TEXT = 20_000

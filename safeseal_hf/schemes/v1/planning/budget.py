@@ -1,7 +1,6 @@
 """Chooses the edits: each stretch takes the least risky for each nat of evidence, while they are worth their risk."""
 
 import heapq
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from ....lookup.english.table import EnglishCandidate, EnglishSite, EnglishTable
 from ....lookup.replacements import planned_edit
 from ....stopping import stop_if_unwanted
 from ....text.edits import PlannedEdit
+from ....text.spans import lying_in
 from ...base import DEFAULT_FPR, Rank
 from ..preference.stretches import Stretch, stretches
 from ..strengths import Strength
@@ -73,8 +73,8 @@ def plan_edits(
         forecast = Forecast(dict(enumerate(plan.after[part], part.start)), words, rank)
         if (p_before := forecast.p_value()) <= DEFAULT_FPR and is_marked:
             continue
-        first, last = (bisect_left(groups, index, key=lambda group: group[0]) for index in (part.start, part.stop))
-        edits = site_edits_for(groups[first:last], allowed, strength.at(words).least_fit, rank)
+        starting = groups[lying_in((part.start, part.stop), groups, lambda group: group[0])]
+        edits = site_edits_for(starting, allowed, strength.at(words).least_fit, rank)
         edited = edited_sites(edits, table, analyzer)
         edited.update({choice: replace(edited[choice], candidates=()) for choice in silent if choice in edited})
         links = dict(zip(edited, forecast.links_at(list(edited.values())), strict=True))

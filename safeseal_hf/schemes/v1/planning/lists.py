@@ -1,16 +1,14 @@
 """Planning the edits from word lists: each safe site takes the word that the key prefers, and a seal may depart."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ....lookup.english.table import EnglishTable
 from ....lookup.listed.limits import allowed_part
 from ....lookup.listed.sites import ListedCandidate, ListedSite
-from ....lookup.listed.table import ListedTable, listed_table
 from ....text.edits import Edit, PlannedEdit
 from ....text.request import Request
-from ....text.spans import Range
+from ....text.spans import Range, lying_in
 from ...base import Rank
 from ..preference.listed import follows_lists
 from .budget import TOLL
@@ -34,7 +32,7 @@ class ListPlan:
         return [choices[0].edit for _, choices in self.places if choices[0].edit.replacements]
 
     def within(self, span: Range) -> list[list[Choice]]:
-        near = self.places[slice(*(bisect_left(self.places, at, key=lambda place: place[0][0]) for at in span))]
+        near = self.places[lying_in(span, self.places, lambda place: place[0][0])]
         return [choices for (_, end), choices in near if end <= span[1]]
 
 
@@ -43,10 +41,10 @@ def plan_lists(
 ) -> ListPlan:
     """Plans the edits from word lists. The preference needs a fit above `preferred`, and a seal `least_fit`."""
     language, kept = request.limits.language, (*request.kept, *((one.new_start, one.new_end) for one in spared))
-    listed = _listed(table, language, request.settled)
+    listed = table.listed_as(language, request.settled)
     if not listed.word_starts:
         return ListPlan()
-    recognised = _listed(table, None, request.settled) if language else listed
+    recognised = table.listed_as(None, request.settled) if language else listed
     allowed, is_tested = allowed_part(replace(request, kept=kept), listed, least_fit), follows_lists(table, recognised)
     winners = [_winner(site, rank, preferred) if is_tested else None for site in allowed.sites]
     for earlier, later in clashing_pairs(request.text, [_edit(winner) for winner in winners]):
@@ -59,10 +57,6 @@ def plan_lists(
         (swap.replacements[0][:2], [Choice(_NO_EDIT, 0.0), Choice(swap, swap.risk + TOLL)]) for swap in allowed.swaps
     )
     return ListPlan(sorted(places, key=lambda place: place[0]), is_tested)
-
-
-def _listed(table: EnglishTable, language: str | None, settled: int) -> ListedTable:
-    return listed_table(table.text, language, settled) if language or settled else table.listed
 
 
 def _winner(site: ListedSite, rank: Rank, least_fit: float) -> ListedCandidate | None:

@@ -8,7 +8,7 @@ import torch
 from ....lookup.english.analyzer import EnglishAnalyzer, get_analyzer
 from ....lookup.english.proofreading.proofreader import Proofreader
 from ....lookup.english.table import EnglishTable
-from ....lookup.reader import nothing_read, without_start
+from ....lookup.stream_reading import nothing_read, without_start
 from ....text.edits import apply_edits
 from ....text.request import Request
 from ...base import DEFAULT_FPR, Edited, Rank

@@ -1,7 +1,7 @@
 """The tournament: which candidates outrank a site's word under the key, and the edits that put them in."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from ....lookup.english.coherence import MOST_USES, Usage
 from ....lookup.english.table import EnglishCandidate, EnglishSite
@@ -40,15 +40,22 @@ def site_edits_for(
     return list(dict.fromkeys(edit for choices in by_lemma.values() for edit in _combined(choices)))
 
 
-def _winners(group: Sequence[int], sites: Sequence[EnglishSite], least_fit: float, rank: Rank) -> dict[str, SiteEdit]:
-    """An edit for each candidate that fits every site of the group and outranks the word there, by its lemma."""
-    own = rank(sites[group[0]].lemma)
+def edits_of(
+    group: Sequence[int], sites: Sequence[EnglishSite], is_offered: Callable[[int, EnglishCandidate], bool]
+) -> dict[str, SiteEdit]:
+    """An edit for each candidate that is offered at every site of the group, by its lemma."""
     found: dict[str, SiteEdit] = defaultdict(tuple)
     for index in group:
         for candidate in sites[index].candidates:
-            if candidate.fit >= least_fit and rank(candidate.lemma) > own:
+            if is_offered(index, candidate):
                 found[candidate.lemma] += ((index, candidate),)
     return {lemma: edit for lemma, edit in found.items() if len(edit) == len(group)}
+
+
+def _winners(group: Sequence[int], sites: Sequence[EnglishSite], least_fit: float, rank: Rank) -> dict[str, SiteEdit]:
+    """The edits of the group by candidates that fit, and that outrank the word there."""
+    own = rank(sites[group[0]].lemma)
+    return edits_of(group, sites, lambda _, candidate: candidate.fit >= least_fit and rank(candidate.lemma) > own)
 
 
 def _combined(choices: Sequence[Mapping[str, SiteEdit]]) -> Iterator[SiteEdit]:

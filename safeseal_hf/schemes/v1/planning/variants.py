@@ -1,20 +1,18 @@
 """The variants of a planned passage: each place where it could differ, and what every choice there would cost."""
 
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ....lookup.english.analyzer import EnglishAnalyzer
-from ....lookup.english.table import EnglishTable
+from ....lookup.english.table import EnglishCandidate, EnglishTable
 from ....lookup.replacements import planned_edit
 from ....text.edits import PlannedEdit
-from ....text.spans import Range
+from ....text.spans import Range, lying_in
 from ...base import Rank
 from ..strengths import Sealing
 from .budget import TOLL, Plan, edited_sites, risk_of
 from .forecast import Changes, Forecast
-from .tournament import SiteEdit
+from .tournament import SiteEdit, edits_of
 
 _FEWEST_WORDS = 50
 _MOST_PULL = 3.0
@@ -49,17 +47,18 @@ def choices_in(
     A choice costs its risk and a little for being an edit, less the evidence that it adds to the preference. A referent
     that reaches outside the passage stays as the plan has it.
     """
-    first, last = (bisect_left(table.sites, offset, key=lambda site: site.start) for offset in span)
+    part = lying_in(span, table.sites, lambda site: site.start)
+    first, last = part.start, part.stop
     words = table.sites[last - 1].position - table.sites[first].position if first < last else 0
     forecast = Forecast(dict(enumerate(plan.after[first:last], first)), max(words, _FEWEST_WORDS), rank)
-    groups = [
-        group
-        for group in plan.groups[
-            slice(*(bisect_left(plan.groups, at, key=lambda group: group[0]) for at in (first, last)))
-        ]
-        if group[-1] < last
-    ]
-    offered = [list(_site_edits(group, plan, sealing.least_fit)) for group in groups]
+    starting = plan.groups[lying_in((first, last), plan.groups, lambda group: group[0])]
+    groups = [group for group in starting if group[-1] < last]
+
+    def is_offered(at: int, candidate: EnglishCandidate) -> bool:
+        """Whether or not the key prefers it."""
+        return candidate.fit >= sealing.least_fit or candidate == plan.winners.get(at)
+
+    offered = [list(edits_of(group, plan.allowed, is_offered).values()) for group in groups]
     after = edited_sites([edit for edits in offered for edit in edits], table, analyzer)
     links = dict(zip(after, forecast.links_at(list(after.values())), strict=True))
 
@@ -79,17 +78,7 @@ def choices_in(
         if base := next((choice for choice in choices if choice.winners == own), None):
             others = (one._replace(cost=max(LEAST_COST, one.cost - base.cost)) for one in choices if one is not base)
             yield [base._replace(cost=0.0), *others]
-    near = rewordings[slice(*(bisect_left(rewordings, at, key=lambda edit: edit.replacements[0][0]) for at in span))]
+    near = rewordings[lying_in(span, rewordings, lambda edit: edit.replacements[0][0])]
     for one in near:
         if one.replacements[-1][1] <= span[1] and one.risk <= 1 - sealing.least_fit:
             yield [Choice(PlannedEdit(()), 0.0), Choice(one, one.risk + TOLL)]
-
-
-def _site_edits(group: Sequence[int], plan: Plan, least_fit: float) -> Iterator[SiteEdit]:
-    """Each lemma that fits all the sites of a group, whether or not the key prefers it."""
-    by_lemma: dict[str, SiteEdit] = defaultdict(tuple)
-    for at in group:
-        for candidate in plan.allowed[at].candidates:
-            if candidate.fit >= least_fit or candidate == plan.winners.get(at):
-                by_lemma[candidate.lemma] += ((at, candidate),)
-    return (edit for edit in by_lemma.values() if len(edit) == len(group))

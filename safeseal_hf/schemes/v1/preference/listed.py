@@ -1,13 +1,13 @@
 """The preference in the languages that are marked from a word list. A site's rivals are the rest of its class."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ....lookup.english.table import EnglishTable
 from ....lookup.listed.sites import ListedCandidate, ListedSite
 from ....lookup.listed.table import ListedTable
+from ....text.spans import lying_in
 from ...base import SMALLEST_P, Rank, Score, Share
 from .comparisons import comparisons_of
 from .links import Link
@@ -46,8 +46,8 @@ class ListedTest(ComparisonTest):
         return site_scores(self.sites, self.word_scores(rank))
 
     def within(self, first: int, last: int) -> "ListedTest":
-        cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
-        return ListedTest([replace(s, position=s.position - first) for s in self.sites[slice(*cuts)]], last - first)
+        part = lying_in((first, last), self.sites, lambda site: site.position)
+        return ListedTest([replace(site, position=site.position - first) for site in self.sites[part]], last - first)
 
     def share(self) -> Share:
         return [[link.lemma, link.rival, link.hazard, one.fit, one.back_fit] for link, one in self._links()]

@@ -1,6 +1,5 @@
 """The exact test of scheme `v1`: do the text's words beat their rivals?"""
 
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +8,7 @@ from itertools import chain
 
 from ....lookup.english.table import EnglishSite
 from ....lookup.table import AnySite
+from ....text.spans import lying_in
 from ...base import SMALLEST_P, Rank, Score, Share
 from .comparisons import Comparison, comparisons_of
 from .links import SiteLinks, site_links
@@ -61,8 +61,7 @@ class RivalTest(ComparisonTest):
         return site_scores(self.sites, self.word_scores(rank))
 
     def within(self, first: int, last: int) -> "RivalTest":
-        cuts = (bisect_left(self.sites, word, key=lambda site: site.position) for word in (first, last))
-        part = slice(*cuts)
+        part = lying_in((first, last), self.sites, lambda site: site.position)
         sites = [replace(site, position=site.position - first) for site in self.sites[part]]
         return RivalTest(sites, last - first, self.links[part] if self._is_reweighed else None)
 
