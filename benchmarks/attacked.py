@@ -18,12 +18,12 @@ from safeseal_hf.schemes.views import read_views
 
 from .trials import under_wrong_keys
 
-_DELETED, _SUBSTITUTED = 0.1, 0.3
+DELETED, _SUBSTITUTED = 0.1, 0.3
 
 
 def either_attack(text: str) -> str:
     chance = random.Random(text)
-    return delete(text, _DELETED, chance) if chance.random() < 0.5 else substitute(text, _SUBSTITUTED, chance)
+    return delete(text, DELETED, chance) if chance.random() < 0.5 else substitute(text, _SUBSTITUTED, chance)
 
 
 def attacked_rates(rows: Sequence[Row], detectors: Mapping[str, SafeSealDetector]) -> dict[str, dict[str, float]]:
@@ -37,7 +37,7 @@ def attacked_rates(rows: Sequence[Row], detectors: Mapping[str, SafeSealDetector
         key, chance = throwaway_key(0, row.id, "right"), random.Random(row.id)
         marked = marker.mark(row.text, key).text
         attacked = {
-            "deletion": delete(marked, _DELETED, chance),
+            "deletion": delete(marked, DELETED, chance),
             "substitution": substitute(marked, _SUBSTITUTED, chance),
         }
         for attack, text in {"clean": marked, **attacked}.items():

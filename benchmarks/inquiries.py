@@ -1,8 +1,8 @@
-"""Measures attribution, localisation and the corpus test."""
+"""Measures attribution, localisation, forgery and the corpus test."""
 
 import random
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from statistics import mean, median
 
 import numpy as np
@@ -10,7 +10,9 @@ import torch
 
 from safeseal_hf.detection.attribution import attribute
 from safeseal_hf.detection.corpus import Contribution, Corpus, contribution_of
-from safeseal_hf.detection.localisation import locate, windows_over
+from safeseal_hf.detection.localisation import locate
+from safeseal_hf.detection.verdict import judge
+from safeseal_hf.evaluation.attacks.edits import delete
 from safeseal_hf.evaluation.corpus import Row
 from safeseal_hf.evaluation.intervals import LEVELS
 from safeseal_hf.keys import throwaway_key
@@ -22,6 +24,7 @@ from safeseal_hf.schemes.views import read_views
 from safeseal_hf.text.request import Request
 from safeseal_hf.text.segments import sentences
 
+from .attacked import DELETED
 from .rates import means_of
 from .trials import variants_in
 from .workers import in_workers
@@ -71,25 +74,34 @@ def _locate(job: tuple[Row, Row], seed: int) -> dict[str, float]:
     passage = _marker(rank).mark(Request(row.text)).text
     start = random.Random(row.id).choice([end for _, end in sentences(filler.text)])
     views = read_views(V1, f"{filler.text[:start]}\n\n{passage}\n\n{filler.text[start:]}")
+    for _, suspect in views.parts:  # A window's test serves every key.
+        suspect.test.within = cache(suspect.test.within)  # type: ignore[method-assign]
     start, end = start + 2, start + 2 + len(passage)
     found = locate(views, {"": rank}, max(LEVELS))
     hits = [one for one in found if one.start < end and start < one.end]
     shared = sum(min(end, one.end) - max(start, one.start) for one in hits)
-    wrong = [_rank(seed, row.id, number) for number in range(_WRONG_KEYS)]
-    windows = (
-        (one.test.within(a, b), part * view.weight)
-        for view, one in views.parts
-        for a, b, part in windows_over(len(one.word_starts))
-    )
-    least = np.min([np.divide(test.p_values(wrong, part), part) for test, part in windows], axis=0)
+    wrong = [locate(views, {"": _rank(seed, row.id, number)}, max(LEVELS)) for number in range(_WRONG_KEYS)]
+    least = np.array([min((one.p_value for one in passages), default=1.0) for passages in wrong])
     result: dict[str, float] = {"whole text found at 0.01": views.p_values([rank])[0] <= 0.01}
     for level in LEVELS:
         result[f"found at {level}"] = any(one.p_value <= level for one in hits)
-        result[f"wrong key flagged at {level}"] = np.mean(least <= level)
+        result[f"wrong key flagged at {level}"] = float(np.mean(least <= level))
     if hits:
         result["share covered"] = shared / len(passage)
         result["overlap over union"] = shared / (len(passage) + sum(one.end - one.start for one in hits) - shared)
     return {**result, "a passage elsewhere": len(hits) < len(found)}
+
+
+def forgery_rates(rows: Sequence[Row], seed: int) -> dict[str, float]:
+    """What a forger achieves who knows every word's rank under a key, and runs the marker with those."""
+    return means_of(in_workers(partial(_forge, seed=seed), rows, "forging"))
+
+
+def _forge(row: Row, seed: int) -> dict[str, float]:
+    rank, guess = _rank(seed, row.id), _rank(seed, row.id, "guess")
+    forger = _marker(lambda lemma, context="": guess(lemma, context) if context else rank(lemma))
+    found = judge(read_views(V1, forger.mark(Request(row.text)).text), rank, max(LEVELS))
+    return {"preference at 0.01": found.preference_p_value <= max(LEVELS), "seal at 0.01": bool(found.seals)}
 
 
 def corpus_validity(rows: Sequence[Row], seed: int) -> dict[str, float]:
@@ -98,6 +110,18 @@ def corpus_validity(rows: Sequence[Row], seed: int) -> dict[str, float]:
     p_values = np.array(corpus.test().p_values([_rank(seed, number) for number in range(_CORPUS_KEYS)]))
     flagged = {f"flagged at {level}": float(np.mean(p_values <= level)) for level in (0.1, *LEVELS)}
     return {"texts": len(rows), "keys": _CORPUS_KEYS, **flagged, "least p-value": float(p_values.min())}
+
+
+def pooled_after_deletion(rows: Sequence[Row], seed: int) -> dict[str, float]:
+    """The corpus test's p-value for texts that one key marked and that then lost words, and for them unmarked."""
+    marked, unmarked = zip(*in_workers(partial(_with_words_deleted, seed=seed), rows, "marking"), strict=True)
+    p_marked, p_unmarked = (_corpus(its).test().p_values([_rank(seed, "pooled")])[0] for its in (marked, unmarked))
+    return {"texts": len(rows), "marked": p_marked, "unmarked": p_unmarked}
+
+
+def _with_words_deleted(row: Row, seed: int) -> list[Contribution]:
+    marked = _marker(_rank(seed, "pooled")).mark(Request(row.text)).text
+    return [_contribution(delete(text, DELETED, random.Random(row.id))) for text in (marked, row.text)]
 
 
 def account_rates(rows: Sequence[Row], seed: int) -> dict[str, dict[str, float]]:

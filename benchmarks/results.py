@@ -21,8 +21,9 @@ from .trials import Trial, run_trials, stream_trials
 from .workers import in_workers
 
 _MEASURES = (
-    "detection stream attacks documents attribution location corpus accounts conversation keys swords tally"
-).split()
+    *("detection", "stream", "attacks", "documents", "conversation", "keys", "swords", "tally"),
+    *("attribution", "location", "forgery", "corpus", "pooled", "accounts"),
+)
 _TURNS = 8
 _FILLER_WORDS = 3_000
 _EDITS_JUDGED = 1_200
@@ -68,8 +69,12 @@ def _measure(options: argparse.Namespace) -> object:
         return {"texts": len(rows), **attacked_rates(rows, {})}
     if options.measure == "documents":
         return document_rates(rows, options.seed)
+    if options.measure == "forgery":
+        return inquiries.forgery_rates(rows, options.seed)
     if options.measure == "corpus":
         return inquiries.corpus_validity(rows, options.seed)
+    if options.measure == "pooled":
+        return inquiries.pooled_after_deletion(rows, options.seed)
     if options.measure == "accounts":
         return inquiries.account_rates(rows, options.seed)
     if options.measure == "stream":

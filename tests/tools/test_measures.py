@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks import judging, rates
+from benchmarks import inquiries, judging, rates
 from benchmarks.data_folder import passages
 from benchmarks.trials import try_row
 from safeseal_hf.evaluation.corpus import Row
@@ -62,6 +62,10 @@ def test_the_spread_of_keys_is_told_from_chance():
     shared = rates.rates_by_key([text(f"{row * (n % 3 > 0)} {n}" for n in range(30)) for row in range(1, 21)], 200, 0)
     assert alike["estimated_99th_percentile"] < 0.02 < alike["99th_percentile"]
     assert shared["estimated_99th_percentile"] > 0.06
+
+
+def test_a_forger_gets_the_preference_and_no_seal(essay):
+    assert inquiries._forge(Row("r", "d", essay, ""), seed=0) == {"preference at 0.01": True, "seal at 0.01": False}
 
 
 def test_tally(tmp_path):
