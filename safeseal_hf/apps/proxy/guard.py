@@ -1,6 +1,7 @@
 """For every request: limits on size and number, an end to all work when the caller leaves, and no text logged."""
 
 import asyncio
+from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack
 
 from starlette.requests import ClientDisconnect, Request
@@ -14,6 +15,8 @@ from .refusals import Refusal, invalid, log_failure
 _ALWAYS_OPEN = ("/health", "/metrics")
 _UPLOAD_SECONDS = 60
 _CALLER_LEFT = 499
+_MOST_BYTES_AT_ONCE = 2**30
+"""Of all bodies together. They are read before anyone's token is."""
 
 
 class Guard:
@@ -24,7 +27,7 @@ class Guard:
 
     def __init__(self, app: ASGIApp, most_requests: int, metrics: Metrics) -> None:
         self._app, self._most_requests, self._metrics = app, most_requests, metrics
-        self._in_flight = 0
+        self._in_flight = self._bytes_held = 0
         metrics.in_flight.set_function(lambda: self._in_flight)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -40,8 +43,7 @@ class Guard:
         self._in_flight += counts
         try:
             if counts and self._in_flight > self._most_requests:
-                message = f"The server is at its limit of {self._most_requests} requests at once. Try again shortly."
-                raise Refusal(503, "queue_full", message, retry_after=1)
+                raise _full(f"{self._most_requests} requests")
             await self._serve(Request(scope, receive), noting_status, has_body=counts)
         except ClientDisconnect:
             pass
@@ -55,8 +57,8 @@ class Guard:
         return None
 
     async def _serve(self, request: Request, send: Send, has_body: bool) -> None:
-        request.state.body = await _body_of(request) if has_body else b""
         async with AsyncExitStack() as request.state.cleanup:
+            request.state.body = await _body_of(request, self._held(request)) if has_body else b""
             work = asyncio.ensure_future(self._app(request.scope, _never, send))
             gone = asyncio.ensure_future(_until_gone(request))
             try:
@@ -68,13 +70,32 @@ class Guard:
         if not work.cancelled():
             work.result()
 
+    async def _held(self, request: Request) -> AsyncIterator[bytes]:
+        """The chunks of a body. They count towards the limit of all bodies until their request has ended."""
+        held = 0
 
-async def _body_of(request: Request) -> bytes:
+        def release() -> None:
+            self._bytes_held -= held
+
+        request.state.cleanup.callback(release)
+        async for chunk in request.stream():
+            held, self._bytes_held = held + len(chunk), self._bytes_held + len(chunk)
+            if self._bytes_held > _MOST_BYTES_AT_ONCE:
+                raise _full(f"{_MOST_BYTES_AT_ONCE // 2**20:,} MiB of requests")
+            yield chunk
+
+
+def _full(limit: str) -> Refusal:
+    message = f"The server is at its limit of {limit} at once. Try again shortly."
+    return Refusal(503, "queue_full", message, retry_after=1)
+
+
+async def _body_of(request: Request, chunks: AsyncIterator[bytes]) -> bytes:
     try:
         if int(request.headers.get("content-length", 0)) > MOST_BYTES:
             raise TooLargeError
         async with asyncio.timeout(_UPLOAD_SECONDS):
-            return await whole(request.stream())
+            return await whole(chunks)
     except TooLargeError as error:
         raise Refusal(413, "request_too_large", f"The request is refused: {error}.") from None
     except TimeoutError:

@@ -171,6 +171,17 @@ def test_a_full_queue_refuses_and_dropped_clients_leave_nothing(start, upstream,
     wait(lambda: "safeseal_requests_in_flight 0.0" in proxy.metrics())
 
 
+def test_all_bodies_together_have_a_limit_and_each_gives_its_part_back(proxy, chat, wait, monkeypatch):
+    monkeypatch.setattr("safeseal_hf.apps.proxy.guard._MOST_BYTES_AT_ONCE", 2**20)
+    padding = "x" * 600_000
+    held = chat(proxy.anyone, stream=True, script={"events": [CHUNK], "then": "hang"}, padding=padding)
+    with pytest.raises(openai.InternalServerError, match="limit of 1 MiB of requests"):
+        chat(proxy.anyone, {"content": "a"}, padding=padding)
+    held.close()
+    wait(lambda: "safeseal_requests_in_flight 0.0" in proxy.metrics())
+    assert chat(proxy.anyone, {"content": "a"}, padding=padding).choices[0].message.content == "a"
+
+
 def test_a_dead_upstream_gives_an_error_and_leaves_nothing(start, chat, wait):
     proxy = start()
     idle = proxy.tasks()
