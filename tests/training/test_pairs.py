@@ -62,6 +62,17 @@ def test_only_pairs_of_throwaway_keys_are_cached_and_workers_agree(texts, keys, 
     assert list(in_workers["text"]) == list(first["text"])
 
 
+def test_cached_pairs_are_not_reused_for_other_documents(tmp_path):
+    names = {"one": list("abcd"), "other": list("ABCD")}
+    text = "Many people try to buy a house, although it is often difficult. " * 2
+    Dataset.from_dict({"text": [f"{text}See {name}." for name in names["one"]], **names}).save_to_disk(tmp_path / "in")
+    texts, keys = load_from_disk(tmp_path / "in"), throwaway_keys(2)
+    for column in names:
+        pairs = build_pairs(texts, keys, document_column=column, held_out=0.25)
+        documents = set(concatenate_datasets(list(pairs.values()))["document"])
+        assert documents <= set(documents_of(texts, "text", column))
+
+
 def test_an_attack_may_be_a_function(texts):
     test = build_pairs(texts.select(range(3)), throwaway_keys(2), attack=lambda text: text[:50])["test"]
     assert {len(row["text"]) for row in test if row["attacked"]} == {50}
