@@ -35,7 +35,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--train-texts", type=int, default=600)
-    parser.add_argument("--test-texts", type=int, default=600)
+    parser.add_argument("--test-texts", type=int, default=300)
     parser.add_argument("--domain", help="also tune on this domain, and test there")
     options = parser.parse_args()
     rows = passages(options.data, "train", _WORDS, 2 * options.train_texts, seed=2)
